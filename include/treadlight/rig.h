@@ -1,0 +1,122 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "treadlight/image.h"
+#include "treadlight/vectors.h"
+
+namespace treadlight {
+
+/// A sensor's place in the body frame (x forward, y left, z up), with angles as in URDF.
+/// A camera looks along its x, with its z at the top of the picture.
+struct Mount {
+  Vector3 xyz_m{};
+  Vector3 rpy_deg{};
+};
+
+enum class DriveType { free, differential, skid, ackermann, tracked, mecanum, omni, tricycle };
+
+/// One wheel of an `omni` drive: where it touches the ground, and the way it pushes when it counts up.
+struct OmniWheel {
+  std::string name;
+  double x_m = 0;
+  double y_m = 0;
+  double heading_deg = 0;
+};
+
+/// Lengths are full lengths, and zero where the rig does not give them.
+struct Drive {
+  DriveType type = DriveType::free;
+  double wheel_radius_m = 0;
+  double track_m = 0;
+  double wheelbase_m = 0;
+  std::vector<OmniWheel> wheels;
+};
+
+enum class LensModel {
+  pinhole,     ///< k1 k2 p1 p2 [k3 [k4 k5 k6]]: radial-tangential, or rational with all eight
+  equidistant  ///< k1 k2 k3 k4: fisheye
+};
+
+struct Intrinsics {
+  double fx = 0;
+  double fy = 0;
+  double cx = 0;
+  double cy = 0;
+  LensModel model = LensModel::pinhole;
+  std::vector<double> distortion;  ///< in OpenCV's order
+  int width = 0;                   ///< of the calibrated picture; zero if unknown
+  int height = 0;
+};
+
+enum class CameraRole { ground, horizon };
+enum class GroundMethod { automatic, patches, tracks, dense };
+
+struct CameraSettings {
+  std::vector<CameraRole> roles;
+  Intrinsics intrinsics;
+  GroundMethod method = GroundMethod::automatic;
+  double readout_s = 0;     ///< top row to bottom row; the stamp is the middle row's
+  std::string height_from;  ///< the name of a range sensor, or empty
+  GreyImage mask;           ///< black where the picture is to be ignored; empty for none
+  std::string times;        ///< a file of frame times, or empty
+  double fps = 0;           ///< for frames without times; zero if not given
+};
+
+enum class GyroUnit { rad_s, deg_s };
+enum class AccelUnit { m_s2, g };
+
+struct ImuSettings {
+  GyroUnit gyro_unit = GyroUnit::rad_s;
+  AccelUnit accel_unit = AccelUnit::m_s2;
+};
+
+enum class WheelQuantity { position, delta, velocity };
+enum class WheelUnit { m, rad, ticks };
+
+struct WheelSettings {
+  WheelQuantity reading = WheelQuantity::position;
+  WheelUnit unit = WheelUnit::m;
+  double ticks_per_turn = 0;
+  double wraps_at = 0;  ///< the counter's modulus; zero if not given
+};
+
+/// Where a log holds a stream.
+struct LogSource {
+  std::string path;                            ///< empty for the log itself
+  std::map<std::string, std::string> columns;  ///< our name: their header or number; "-" in front flips it
+  double seconds_per_time_unit = 1;
+};
+
+enum class SensorType { camera, imu, wheels, odometry, range };
+
+/// Of `camera`, `imu` and `wheels`, only the one that `type` names counts.
+struct Sensor {
+  std::string name;
+  SensorType type = SensorType::imu;
+  Mount mount;
+  LogSource source;
+  CameraSettings camera;
+  ImuSettings imu;
+  WheelSettings wheels;
+};
+
+/// A description of the robot. docs/rig.md explains each key.
+struct Rig {
+  Drive drive;
+  std::vector<Sensor> sensors;
+  std::optional<LogSource> truth;  ///< for reports; the Odometer never reads it
+  std::string path;                ///< of the file that this came from, or empty
+};
+
+/// Reads a rig file and applies `overrides`, each of the form "a.b.c=value". Throws Error.
+Rig load_rig(const std::string& path, const std::vector<std::string>& overrides = {});
+
+/// The value of Sample::sensor for the sensor called `name`. Throws Error if there is none.
+std::size_t sensor_index(const Rig& rig, const std::string& name);
+
+}  // namespace treadlight

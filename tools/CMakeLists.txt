@@ -1,0 +1,5 @@
+add_subdirectory(sim)
+add_subdirectory(report)
+add_subdirectory(check)
+add_subdirectory(cli)
+add_subdirectory(bench)
