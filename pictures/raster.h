@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "treadlight/image.h"
+
+namespace treadlight {
+
+/// Bounds on what a file's header can make us allocate. They also keep every pixel index within an int.
+constexpr std::int64_t kMaxPictureSide = 16384;
+constexpr std::int64_t kMaxPicturePixels = std::int64_t{1} << 25;
+
+/// A picture as its file holds it: rows without padding, channels interleaved, the high byte first.
+struct Raster {
+  int width = 0;
+  int height = 0;
+  int channels = 1;  ///< 1 for grey, 3 for red, green, blue
+  int sample_bytes = 1;
+  int white = 255;  ///< the largest value; zero for 16-bit samples of unstated depth
+  std::vector<std::uint8_t> bytes;
+
+  std::size_t row_bytes() const { return static_cast<std::size_t>(width) * channels * sample_bytes; }
+  std::size_t byte_count() const { return row_bytes() * height; }
+};
+
+/// Why a picture of this size is refused, if it is.
+std::optional<std::string> size_fault(std::int64_t width, std::int64_t height);
+
+/// The fewest of 8, 10, 12, 14 and 16 bits that hold every sample of a 16-bit raster.
+int bits_in_use(const Raster& raster);
+
+/// Scales `white` to 255 and weighs colours as ITU-R BT.601 does. May swap buffers with `raster`.
+void to_grey(Raster& raster, GreyImage& picture);
+
+}  // namespace treadlight
