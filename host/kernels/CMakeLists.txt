@@ -1,7 +1,21 @@
+find_package(hwy 1.0.3 CONFIG REQUIRED)
+
 # For every target that compiles the *_math.h headers: fused multiply-adds would round differently.
 add_library(treadlight_exact_arithmetic INTERFACE)
 target_compile_options(treadlight_exact_arithmetic INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>")
 
+# Highway with the instruction sets that the kernels are written for: vectors of a fixed size, 128 bits or
+# more. Where there is no SIMD that means its emulation, which some GCC releases miscompile under strict
+# aliasing.
+add_library(treadlight_highway INTERFACE)
+target_link_libraries(treadlight_highway INTERFACE hwy::hwy)
+target_compile_definitions(treadlight_highway INTERFACE
+  HWY_BROKEN_EMU128=0
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_compile_options(treadlight_highway INTERFACE -fno-strict-aliasing)
+
 treadlight_layer(kernels
   SOURCES argument_checks.cpp corner_math.cpp
-  PRIVATE treadlight_exact_arithmetic)
+          cpu/align.cpp cpu/corners.cpp cpu/cpu_backend.cpp cpu/filters.cpp cpu/resample.cpp cpu/search.cpp
+          cpu/to_grey.cpp cpu/track.cpp
+  PRIVATE treadlight_exact_arithmetic treadlight_highway)
