@@ -123,7 +123,7 @@ class Windows {
 
  private:
   static constexpr int kRows = kMaxWindowPx + 3;
-  static constexpr int kPitch = round_up(kRows, kLanes16);
+  static constexpr int kPitch = round_up(kRows, kVectorBytes / 2);
 
   /// The pixels under `size` by `size` samples: the picture's own, or a copy in which its edge repeats.
   HWY_INLINE Plane taps_for(const Plane& plane, FixedPoint origin, int size) {
