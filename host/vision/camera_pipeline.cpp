@@ -1,0 +1,144 @@
+#include "host/vision/camera_pipeline.h"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "host/vision/front_ends.h"
+
+namespace treadlight {
+namespace {
+
+std::ptrdiff_t row_bytes(const ImageView& picture) {
+  switch (picture.format) {
+    case PixelFormat::rgb8:
+    case PixelFormat::bgr8:
+      return 3 * picture.width;
+    case PixelFormat::grey16:
+    case PixelFormat::bayer16:
+    case PixelFormat::yuyv:
+    case PixelFormat::uyvy:
+      return 2 * picture.width;
+    default:
+      return picture.width;
+  }
+}
+
+/// A key frame as it came in. Pictures on a device are lost with it; from this the CPU can carry on.
+struct SavedKey {
+  std::int64_t time_ns = 0;
+  std::vector<std::uint8_t> bytes;
+  ImageView picture;
+  CameraPrediction prediction;
+  CameraStep key_from_last;
+
+  void save(std::int64_t key_ns, const ImageView& source, const CameraPrediction& expected) {
+    time_ns = key_ns;
+    prediction = expected;
+    key_from_last = {};
+    picture = source;
+    picture.stride_bytes = row_bytes(source);
+    bytes.resize(picture.stride_bytes * source.height);
+    picture.data = bytes.data();
+    for (int y = 0; y < source.height; ++y) {
+      std::memcpy(&bytes[y * picture.stride_bytes], source.data + y * source.stride_bytes,
+                  picture.stride_bytes);
+    }
+  }
+};
+
+}  // namespace
+
+class CameraPipeline::Parts {
+ public:
+  Parts(Sensor camera, std::unique_ptr<Backend> backend)
+      : camera_(std::move(camera)),
+        backend_(std::move(backend)),
+        saved_keys_(camera_.camera.roles.size()),
+        observations_(camera_.camera.roles.size()) {}
+
+  const std::vector<Observation>& process(std::int64_t time_ns, const ImageView& picture,
+                                          const CameraPrediction& prediction) {
+    try {
+      if (front_ends_.empty()) set_up({picture.width, picture.height});
+      load(picture);
+      for (std::size_t role = 0; role < front_ends_.size(); ++role) {
+        observations_[role] = front_ends_[role]->process(time_ns, frame_, prediction);
+      }
+    } catch (const BackendFault& fault) {
+      fault_ = fault.what();
+      go_on_with_cpu(time_ns, picture, prediction);
+    }
+    if (std::strcmp(backend_->name(), "cpu") != 0) save_keys(time_ns, picture, prediction);
+    return observations_;
+  }
+
+  const char* backend_name() const { return backend_->name(); }
+  const std::string& fault() const { return fault_; }
+
+ private:
+  void set_up(Size size) {
+    auto front_ends = make_front_ends(*backend_, camera_, size);
+    int levels = 1;
+    for (const auto& front_end : front_ends) levels = std::max(levels, front_end->levels());
+    frame_ = make_pyramid(*backend_, size, levels);
+    front_ends_ = std::move(front_ends);
+  }
+
+  void load(const ImageView& picture) {
+    backend_->upload(picture, *frame_[0]);
+    if (frame_.size() > 1) backend_->run_fixed(&frame_, [this] { fill_pyramid(*backend_, frame_); });
+  }
+
+  void save_keys(std::int64_t time_ns, const ImageView& picture, const CameraPrediction& prediction) {
+    for (std::size_t role = 0; role < observations_.size(); ++role) {
+      const Observation& seen = observations_[role];
+      SavedKey& key = saved_keys_[role];
+      key.key_from_last = key.key_from_last * prediction.since_last_frame;
+      if (seen.is_key) key.save(time_ns, picture, prediction);
+    }
+  }
+
+  /// Shows each new front end its old key frame first, so that its next motion starts where it should.
+  void go_on_with_cpu(std::int64_t time_ns, const ImageView& picture, const CameraPrediction& prediction) {
+    front_ends_.clear();
+    frame_.clear();
+    backend_ = make_cpu_backend();
+    set_up({picture.width, picture.height});
+    for (std::size_t role = 0; role < front_ends_.size(); ++role) {
+      const SavedKey& key = saved_keys_[role];
+      CameraPrediction since_key = prediction;
+      if (!key.bytes.empty()) {
+        load(key.picture);
+        front_ends_[role]->process(key.time_ns, frame_, key.prediction);
+        since_key.since_last_frame = key.key_from_last * prediction.since_last_frame;
+      }
+      load(picture);
+      observations_[role] = front_ends_[role]->process(time_ns, frame_, since_key);
+    }
+  }
+
+  Sensor camera_;
+  std::unique_ptr<Backend> backend_;  // before all that it made, so that it is destroyed after them
+  Pyramid frame_;
+  std::vector<std::unique_ptr<FrontEnd>> front_ends_;
+  std::vector<SavedKey> saved_keys_;
+  std::vector<Observation> observations_;
+  std::string fault_;
+};
+
+CameraPipeline::CameraPipeline(Sensor camera, std::unique_ptr<Backend> backend)
+    : parts_(std::make_unique<Parts>(std::move(camera), std::move(backend))) {}
+
+CameraPipeline::~CameraPipeline() = default;
+
+const std::vector<Observation>& CameraPipeline::process(std::int64_t time_ns, const ImageView& picture,
+                                                        const CameraPrediction& prediction) {
+  return parts_->process(time_ns, picture, prediction);
+}
+
+const char* CameraPipeline::backend_name() const { return parts_->backend_name(); }
+
+const std::string& CameraPipeline::backend_fault() const { return parts_->fault(); }
+
+}  // namespace treadlight
