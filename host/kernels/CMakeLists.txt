@@ -15,7 +15,7 @@ target_compile_definitions(treadlight_highway INTERFACE
 target_compile_options(treadlight_highway INTERFACE -fno-strict-aliasing)
 
 treadlight_layer(kernels
-  SOURCES argument_checks.cpp corner_math.cpp
-          cpu/align.cpp cpu/corners.cpp cpu/cpu_backend.cpp cpu/filters.cpp cpu/resample.cpp cpu/search.cpp
-          cpu/to_grey.cpp cpu/track.cpp
+  SOURCES argument_checks.cpp corner_math.cpp flow_pyramid.cpp
+          cpu/align.cpp cpu/corners.cpp cpu/cpu_backend.cpp cpu/dense_flow.cpp cpu/filters.cpp cpu/resample.cpp
+          cpu/search.cpp cpu/to_grey.cpp cpu/track.cpp
   PRIVATE treadlight_exact_arithmetic treadlight_highway)

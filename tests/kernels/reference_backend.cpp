@@ -2,7 +2,6 @@
 
 #include "host/kernels/argument_checks.h"
 #include "tests/kernels/reference_kernels.h"
-#include "treadlight/error.h"
 
 namespace treadlight {
 namespace {
@@ -120,11 +119,15 @@ class ReferenceBackend : public Backend {
     }
   }
 
-  void dense_flow(const Image& from, const Image& to, FlowPreset /*preset*/, const FlowField* initial,
-                  FlowField& /*flow*/) override {
+  void dense_flow(const Image& from, const Image& to, FlowPreset preset, const FlowField* initial,
+                  FlowField& flow) override {
     check_dense_flow(from, to, initial);
-    throw Error("flow: this back end has no dense flow; use another method");
+    const auto& levels = flow_pyramid_.fill(*this, from, to, preset, initial != nullptr);
+    flow = reference::dense_flow(levels, flow_pyramid_.step(), initial, plane);
   }
+
+ private:
+  FlowPyramid flow_pyramid_;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "host/kernels/backend.h"
+#include "host/kernels/flow_pyramid.h"
 #include "host/kernels/pixel_math.h"
 
 namespace treadlight::reference {
@@ -43,5 +44,8 @@ PatchMatch search(const Plane& from, const Plane& to, Size patch, const PatchQue
 Track track(const std::vector<Plane>& from, const std::vector<Plane>& to, const TrackOptions& options,
             const TrackQuery& query);
 AlignmentSums align(const Plane& from, const Plane& to, Rect cell);
+
+FlowField dense_flow(const std::vector<FlowLevel>& levels, float step, const FlowField* initial,
+                     Plane (*plane)(const Image&));
 
 }  // namespace treadlight::reference

@@ -4,7 +4,6 @@
 #include "host/kernels/backend.h"
 #include "host/kernels/cpu/kernels.h"
 #include "host/kernels/track_math.h"
-#include "treadlight/error.h"
 
 namespace treadlight {
 namespace {
@@ -116,14 +115,16 @@ class CpuBackend : public Backend {
     cpu::align(plane(from), plane(to), cell_px, cells, scratch_.reset());
   }
 
-  void dense_flow(const Image& from, const Image& to, FlowPreset /*preset*/, const FlowField* initial,
-                  FlowField& /*flow*/) override {
+  void dense_flow(const Image& from, const Image& to, FlowPreset preset, const FlowField* initial,
+                  FlowField& flow) override {
     check_dense_flow(from, to, initial);
-    throw Error("flow: this back end has no dense flow; use another method");
+    const auto& levels = flow_pyramid_.fill(*this, from, to, preset, initial != nullptr);
+    cpu::dense_flow(levels, flow_pyramid_.step(), initial, plane, flow, scratch_.reset());
   }
 
  private:
   cpu::Scratch scratch_;
+  FlowPyramid flow_pyramid_;
 };
 
 }  // namespace

@@ -58,12 +58,11 @@ HWY_INLINE VI16 sum_of_nine(const std::int16_t* centre) {
   return hn::Add(hn::Add(left, right), load(centre));
 }
 
-/// `texture_pixel` less the offset, from 32-bit lanes.
+/// `texture_pixel` less the offset, in the low half of each lane.
 HWY_INLINE VI32 texture_levels(VI32 detail, VI32 contrast) {
   const VF32 scaled = hn::Mul(hn::ConvertTo(kF32, detail), hn::Set(kF32, kTextureGain));
-  // Adding 1.5 * 2^23 rounds to the nearest integer, and leaves it in the low bits.
-  const VF32 rounded = hn::Add(hn::Div(scaled, hn::ConvertTo(kF32, contrast)), hn::Set(kF32, 12582912.0F));
-  return hn::BitCast(kI32, rounded);
+  return hn::BitCast(kI32,
+                     hn::Add(hn::Div(scaled, hn::ConvertTo(kF32, contrast)), hn::Set(kF32, kRoundingBias)));
 }
 
 /// `texture_pixel`, before it is clamped to a byte.
@@ -76,8 +75,7 @@ HWY_INLINE VI16 texture_pixels(VI16 detail, VI16 contrast) {
   const VI32 odd =
       texture_levels(hn::ShiftRight<16>(details), hn::BitCast(kI32, hn::ShiftRight<16>(divisors)));
   // A pixel's own detail is part of its contrast, so the quotient stays far within 16 bits.
-  const VI16 levels = hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(odd)), hn::BitCast(kI16, even));
-  return hn::Add(levels, hn::Set(kI16, kNeutralGrey));
+  return hn::Add(low_halves(even, odd), hn::Set(kI16, kNeutralGrey));
 }
 
 /// Both 9x9 sums slide down the picture together, the second kTextureRadius rows behind the first.

@@ -10,6 +10,7 @@
 
 #include "host/kernels/backend.h"
 #include "host/kernels/cpu/scratch.h"
+#include "host/kernels/flow_pyramid.h"
 #include "host/kernels/pixel_math.h"
 
 namespace treadlight::cpu {
@@ -54,5 +55,10 @@ void track(const Plane* from, const Plane* to, const TrackOptions& options,
            const std::vector<TrackQuery>& queries, std::vector<Track>& tracks);
 void align(const Plane& from, const Plane& to, int cell_px, std::vector<AlignmentSums>& cells,
            Scratch& scratch);
+
+using PlaneOf = Plane (*)(const Image&);
+
+void dense_flow(const std::vector<FlowLevel>& levels, float step, const FlowField* initial, PlaneOf plane,
+                FlowField& flow, Scratch& scratch);
 
 }  // namespace treadlight::cpu

@@ -35,9 +35,11 @@ class Block {
 /// Working memory for one kernel call at a time. Calls that repeat their sizes allocate nothing.
 class Scratch {
  public:
-  /// Ends the life of all that was taken.
-  Scratch& reset() {
-    taken_ = 0;
+  std::size_t mark() const { return taken_; }
+
+  /// Ends the life of all that was taken after `mark` was.
+  Scratch& reset(std::size_t mark = 0) {
+    taken_ = mark;
     return *this;
   }
 

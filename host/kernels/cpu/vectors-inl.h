@@ -67,6 +67,14 @@ HWY_INLINE VI16 first_lanes(int count) {
   return hn::VecFromMask(kI16, hn::Lt(hn::Iota(kI16, 0), hn::Set(kI16, static_cast<std::int16_t>(count))));
 }
 
+/// Adding 1.5 * 2^23 to a small float rounds it to the nearest integer, and leaves that in the low bits.
+constexpr float kRoundingBias = 12582912.0F;
+
+/// The low 16 bits of each lane of `even` and `odd`, in turn.
+HWY_INLINE VI16 low_halves(VI32 even, VI32 odd) {
+  return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(odd)), hn::BitCast(kI16, even));
+}
+
 /// A running sum of 16-bit products, in the registers that suit the target.
 class ProductSum {
  public:
