@@ -10,6 +10,7 @@ include(cmake/layers.cmake)
 # Bottom to top: a layer links only layers above it in this list.
 add_subdirectory(include)
 add_subdirectory(geometry)
+add_subdirectory(text)
 add_subdirectory(pictures)
 add_subdirectory(modules)
 add_subdirectory(host/kernels)

@@ -90,6 +90,7 @@ struct LogSource {
   std::string path;                            ///< empty for the log itself
   std::map<std::string, std::string> columns;  ///< our name: their header or number; "-" in front flips it
   double seconds_per_time_unit = 1;
+  double time_offset_s = 0;  ///< added to each stamp as it is read
 };
 
 enum class SensorType { camera, imu, wheels, odometry, range };

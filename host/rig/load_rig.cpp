@@ -1,0 +1,228 @@
+#include <fmt/format.h>
+
+#include "host/rig/calibration_file.h"
+#include "host/rig/check_rig.h"
+#include "host/rig/rig_paths.h"
+#include "host/rig/section.h"
+#include "pictures/read_picture.h"
+#include "text/words.h"
+#include "treadlight/error.h"
+#include "treadlight/rig.h"
+
+namespace treadlight {
+namespace {
+
+constexpr int kRigFormat = 1;
+
+std::string file_beside_rig(const Setting& setting, const std::string& rig_path) {
+  const auto path = find_named_file(as_text(setting), "", rig_path);
+  if (!path) {
+    setting.fail(fmt::format("is {}, which does not exist; give its path from the rig's folder",
+                             in_quotes(setting.text)));
+  }
+  return *path;
+}
+
+OmniWheel read_omni_wheel(const Setting& setting) {
+  const Section section(setting);
+  section.allow({"name", "x_m", "y_m", "heading_deg"});
+  OmniWheel wheel{setting.key, as_number(section.need("x_m", "0.2")), as_number(section.need("y_m", "0")),
+                  as_number(section.need("heading_deg", "90"))};
+  section.read("name", wheel.name);
+  return wheel;
+}
+
+Drive read_drive(const Setting& setting) {
+  const Section section(setting);
+  section.allow({"type", "wheel_radius_m", "track_m", "wheelbase_m", "wheels"}, {"speed_m_s"});
+  Drive drive;
+  drive.type =
+      as_choice<DriveType>(section.need("type", "differential"), {{"differential", DriveType::differential},
+                                                                  {"skid", DriveType::skid},
+                                                                  {"tracked", DriveType::tracked},
+                                                                  {"mecanum", DriveType::mecanum},
+                                                                  {"omni", DriveType::omni},
+                                                                  {"ackermann", DriveType::ackermann},
+                                                                  {"tricycle", DriveType::tricycle},
+                                                                  {"free", DriveType::free}});
+  section.read("wheel_radius_m", drive.wheel_radius_m);
+  section.read("track_m", drive.track_m);
+  section.read("wheelbase_m", drive.wheelbase_m);
+  if (const Setting* wheels = section.find("wheels")) {
+    for (const Setting& wheel : wheels->children) {
+      if (wheels->kind == Setting::Kind::list) Section(wheel).need("name", "front");
+      drive.wheels.push_back(read_omni_wheel(wheel));
+    }
+    if (drive.wheels.empty())
+      wheels->fail("has no wheels; give each as NAME: {x_m: 0.2, y_m: 0, heading_deg: 90}");
+  }
+  return drive;
+}
+
+LogSource read_source(const Section& section) {
+  LogSource source;
+  section.read("source", source.path);
+  section.read("time_offset_s", source.time_offset_s);
+  section.read<double>("time_unit", source.seconds_per_time_unit,
+                       {{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}});
+  if (const Setting* columns = section.find("columns")) {
+    const Section names(*columns);
+    for (const Setting& column : columns->children) names.read(column.key, source.columns[column.key]);
+  }
+  return source;
+}
+
+Mount read_mount(const Setting& setting) {
+  const Section section(setting);
+  section.allow({"xyz_m", "rpy_deg"});
+  Mount mount;
+  section.read("xyz_m", mount.xyz_m);
+  section.read("rpy_deg", mount.rpy_deg);
+  return mount;
+}
+
+Intrinsics read_intrinsics(const Setting& setting) {
+  const Section section(setting);
+  section.allow({"fx", "fy", "cx", "cy", "distortion", "model", "width", "height"});
+  Intrinsics lens;
+  lens.fx = as_number(section.need("fx", "500"));
+  lens.fy = as_number(section.need("fy", "500"));
+  lens.cx = as_number(section.need("cx", "319.5"));
+  lens.cy = as_number(section.need("cy", "239.5"));
+  section.read("model", lens.model,
+               {{"pinhole", LensModel::pinhole}, {"equidistant", LensModel::equidistant}});
+  if (const Setting* distortion = section.find("distortion")) lens.distortion = as_numbers(*distortion);
+  section.read("width", lens.width);
+  section.read("height", lens.height);
+  return lens;
+}
+
+std::vector<CameraRole> read_roles(const Setting& setting) {
+  std::vector<CameraRole> roles;
+  for (const Setting& role : setting.kind == Setting::Kind::list ? setting.children : std::vector{setting}) {
+    roles.push_back(as_choice<CameraRole>(
+        role, {{"ground", CameraRole::ground}, {"horizon", CameraRole::horizon}}, {"side"}));
+  }
+  return roles;
+}
+
+CameraSettings read_camera(const Section& section, const std::string& source, const std::string& rig_path) {
+  CameraSettings camera;
+  camera.roles = read_roles(section.need("roles", "[ground]"));
+  if (const Setting* file = section.find("calibration")) {
+    if (section.find("intrinsics") != nullptr) file->fail("is given as well as intrinsics; remove one");
+    camera.intrinsics = read_calibration_file(file_beside_rig(*file, rig_path), source);
+  } else {
+    camera.intrinsics =
+        read_intrinsics(section.need("intrinsics", "{fx: 500, fy: 500, cx: 319.5, cy: 239.5}"));
+  }
+  section.read("method", camera.method,
+               {{"auto", GroundMethod::automatic},
+                {"patches", GroundMethod::patches},
+                {"tracks", GroundMethod::tracks},
+                {"dense", GroundMethod::dense}});
+  section.read("readout_s", camera.readout_s);
+  section.read("height_from", camera.height_from);
+  section.read("times", camera.times);
+  section.read("fps", camera.fps);
+  if (const Setting* mask = section.find("mask"))
+    camera.mask = read_picture(file_beside_rig(*mask, rig_path));
+  return camera;
+}
+
+ImuSettings read_imu(const Section& section) {
+  ImuSettings imu;
+  section.read("gyro_unit", imu.gyro_unit, {{"rad/s", GyroUnit::rad_s}, {"deg/s", GyroUnit::deg_s}});
+  section.read("accel_unit", imu.accel_unit, {{"m/s2", AccelUnit::m_s2}, {"g", AccelUnit::g}});
+  return imu;
+}
+
+WheelSettings read_wheels(const Section& section) {
+  WheelSettings wheels;
+  section.read("reading", wheels.reading,
+               {{"position", WheelQuantity::position},
+                {"delta", WheelQuantity::delta},
+                {"velocity", WheelQuantity::velocity}});
+  section.read("unit", wheels.unit,
+               {{"m", WheelUnit::m}, {"rad", WheelUnit::rad}, {"ticks", WheelUnit::ticks}});
+  section.read("ticks_per_turn", wheels.ticks_per_turn);
+  section.read("wraps_at", wheels.wraps_at);
+  return wheels;
+}
+
+// For no type, the keys of every type.
+Words sensor_keys(std::optional<SensorType> type) {
+  Words keys = {"type", "source", "mount", "columns", "time_unit", "time_offset_s"};
+  const auto add = [&](SensorType owner, const Words& more) {
+    if (type.value_or(owner) == owner) keys.insert(keys.end(), more.begin(), more.end());
+  };
+  add(SensorType::camera,
+      {"roles", "intrinsics", "calibration", "method", "times", "fps", "readout_s", "height_from", "mask"});
+  add(SensorType::imu, {"gyro_unit", "accel_unit"});
+  add(SensorType::wheels, {"reading", "unit", "ticks_per_turn", "wraps_at"});
+  return keys;
+}
+
+Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
+  const Section section(setting);
+  // A misspelt "type" is then reported as such, and not as a missing one.
+  if (section.find("type") == nullptr) section.allow(sensor_keys(std::nullopt), {"device"});
+  Sensor sensor;
+  sensor.name = setting.key;
+  sensor.type = as_choice<SensorType>(section.need("type", "imu"),
+                                      {{"camera", SensorType::camera},
+                                       {"imu", SensorType::imu},
+                                       {"wheels", SensorType::wheels},
+                                       {"odometry", SensorType::odometry},
+                                       {"range", SensorType::range}},
+                                      {"flow", "attitude", "command"});
+  section.allow(sensor_keys(sensor.type), {"device"});
+  sensor.source = read_source(section);
+  if (const Setting* mount = section.find("mount")) sensor.mount = read_mount(*mount);
+  if (sensor.type == SensorType::camera) sensor.camera = read_camera(section, sensor.source.path, rig_path);
+  if (sensor.type == SensorType::imu) sensor.imu = read_imu(section);
+  if (sensor.type == SensorType::wheels) sensor.wheels = read_wheels(section);
+  return sensor;
+}
+
+LogSource read_truth(const Setting& setting) {
+  if (setting.kind == Setting::Kind::text) return {setting.text, {}};
+  const Section section(setting);
+  section.allow({"source", "columns", "time_unit", "time_offset_s"});
+  return read_source(section);
+}
+
+Rig read_rig(const Setting& root, const std::string& path) {
+  const Section section(root);
+  // First, since a later format may have keys that this one lacks.
+  if (const Setting* format = section.find("format"); format != nullptr && as_number(*format) != kRigFormat) {
+    format->fail(fmt::format("is {}, but this version reads format {}; correct it, or update Treadlight",
+                             format->text, kRigFormat));
+  }
+  section.allow({"format", "estimator", "drive", "sensors", "truth"});
+  section.need("format", "1");
+  if (const Setting* estimator = section.find("estimator")) as_word(*estimator, {"filter"}, {"classic"});
+  Rig rig;
+  rig.path = path;
+  if (const Setting* drive = section.find("drive")) rig.drive = read_drive(*drive);
+  const Setting& sensors = section.need("sensors", "{imu: {type: imu, source: imu.csv}}");
+  if (sensors.kind != Setting::Kind::map) sensors.fail("is not a map; give each sensor as NAME: {type: ...}");
+  for (const Setting& sensor : sensors.children) rig.sensors.push_back(read_sensor(sensor, path));
+  if (const Setting* truth = section.find("truth")) rig.truth = read_truth(*truth);
+  return rig;
+}
+
+}  // namespace
+
+Rig load_rig(const std::string& path, const std::vector<std::string>& overrides) {
+  Setting root = read_settings(path);
+  for (const std::string& assignment : overrides) override_setting(root, assignment);
+  Rig rig = read_rig(root, path);
+  if (const auto fault = find_rig_fault(rig)) {
+    throw Error(
+        fmt::format("{}: {} {}", root.closest(fault->key).place, printable(fault->key), fault->complaint));
+  }
+  return rig;
+}
+
+}  // namespace treadlight

@@ -1,0 +1,153 @@
+#include "host/rig/setting.h"
+
+#include <fmt/format.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "text/line_reader.h"
+#include "text/words.h"
+#include "treadlight/error.h"
+
+namespace treadlight {
+namespace {
+
+// Aliases can make a short file stand for an endless one.
+constexpr int kMaxDepth = 16;
+constexpr int kMaxSettings = 10000;
+
+Setting child_of(const Setting& parent, const std::string& key, std::string place) {
+  Setting child;
+  child.key = key;
+  child.name = parent.name.empty() ? key : parent.name + "." + key;
+  child.place = std::move(place);
+  return child;
+}
+
+class YamlReader {
+ public:
+  YamlReader(std::string origin, bool has_lines) : origin_(std::move(origin)), has_lines_(has_lines) {}
+
+  void read(const std::string& text, Setting& setting) {
+    try {
+      const std::vector<YAML::Node> documents = YAML::LoadAll(text);
+      for (const YAML::Node& document : documents) {
+        if (document.IsNull()) continue;
+        if (setting.kind != Setting::Kind::empty) {
+          throw Error(place(document.Mark()) +
+                      ": a second YAML document starts here; keep one rig in a file");
+        }
+        fill(document, setting, 0);
+      }
+    } catch (const YAML::Exception& error) {
+      throw Error(fmt::format("{}: not valid YAML ({}); check brackets and quotes, and indent with spaces",
+                              place(error.mark), printable(error.msg)));
+    }
+  }
+
+ private:
+  std::string place(const YAML::Mark& mark) const {
+    return has_lines_ && mark.line >= 0 ? fmt::format("{}:{}", origin_, mark.line + 1) : origin_;
+  }
+
+  void fill(const YAML::Node& node, Setting& setting, int depth) {
+    if (depth > kMaxDepth || ++count_ > kMaxSettings) {
+      throw Error(setting.place +
+                  ": far more values or levels than a rig has; check that it is the right file");
+    }
+    if (node.IsScalar()) {
+      setting.kind = Setting::Kind::text;
+      setting.text = trimmed(node.Scalar());
+    } else if (node.IsSequence()) {
+      setting.kind = Setting::Kind::list;
+      for (const YAML::Node& item : node) {
+        add(child_of(setting, std::to_string(setting.children.size()), place(item.Mark())), item, setting,
+            depth);
+      }
+    } else if (node.IsMap()) {
+      setting.kind = Setting::Kind::map;
+      for (const auto& item : node) {
+        const std::string key(trimmed(item.first.Scalar()));
+        add(child_of(setting, key, place(item.first.Mark())), item.second, setting, depth);
+      }
+    }
+  }
+
+  void add(Setting child, const YAML::Node& node, Setting& parent, int depth) {
+    if (const Setting* first = parent.find(child.key)) {
+      child.fail(fmt::format("is given twice, first at {}; remove one", first->place));
+    }
+    fill(node, child, depth + 1);
+    parent.children.push_back(std::move(child));
+  }
+
+  std::string origin_;
+  bool has_lines_;
+  int count_ = 0;
+};
+
+void assign(Setting& parent, const std::string& path, const std::string& value, const std::string& place) {
+  const std::size_t dot = path.find('.');
+  Setting fresh = child_of(parent, path.substr(0, dot), place);
+  auto& children = parent.children;
+  auto slot =
+      std::find_if(children.begin(), children.end(), [&](const Setting& s) { return s.key == fresh.key; });
+  if (slot == children.end()) {
+    if (parent.kind == Setting::Kind::text || parent.kind == Setting::Kind::list) {
+      throw Error(
+          fmt::format("{}: {} has no part {}; set it as a whole", place, parent.name, in_quotes(fresh.key)));
+    }
+    parent.kind = Setting::Kind::map;
+    slot = children.insert(slot, fresh);
+  } else if (dot == std::string::npos && parent.kind == Setting::Kind::map &&
+             (value.empty() || value == "null")) {
+    children.erase(slot);
+    return;
+  }
+  if (dot != std::string::npos) {
+    assign(*slot, path.substr(dot + 1), value, place);
+    return;
+  }
+  YamlReader(place, false).read(value, fresh);
+  *slot = std::move(fresh);
+}
+
+}  // namespace
+
+const Setting* Setting::find(const std::string& child_key) const {
+  for (const Setting& child : children) {
+    if (child.key == child_key) return &child;
+  }
+  return nullptr;
+}
+
+const Setting& Setting::closest(const std::string& path) const {
+  const std::size_t dot = path.find('.');
+  const Setting* child = find(path.substr(0, dot));
+  if (child == nullptr) return *this;
+  return dot == std::string::npos ? *child : child->closest(path.substr(dot + 1));
+}
+
+void Setting::fail(const std::string& complaint) const {
+  throw Error(fmt::format("{}: {} {}", place, name.empty() ? "the rig" : printable(name), complaint));
+}
+
+Setting read_settings(const std::string& path) {
+  Setting root;
+  root.place = path + ":1";
+  YamlReader(path, true).read(read_small_text(path), root);
+  return root;
+}
+
+void override_setting(Setting& root, const std::string& assignment) {
+  const std::string place = "--set " + printable(assignment);
+  const std::size_t equals = assignment.find('=');
+  const std::string path(trimmed(assignment.substr(0, equals)));
+  if (equals == std::string::npos || path.empty() || std::count(path.begin(), path.end(), '.') > kMaxDepth) {
+    throw Error(place + ": not of the form KEY=VALUE; write it like drive.track_m=0.5");
+  }
+  assign(root, path, std::string(trimmed(assignment.substr(equals + 1))), place);
+}
+
+}  // namespace treadlight
