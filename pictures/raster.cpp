@@ -7,10 +7,6 @@
 namespace treadlight {
 namespace {
 
-constexpr std::uint32_t luma(std::uint32_t red, std::uint32_t green, std::uint32_t blue) {
-  return (4899 * red + 9617 * green + 1868 * blue + 8192) >> 14;
-}
-
 template <int kChannels, int kSampleBytes>
 void convert(const Raster& raster, GreyImage& picture) {
   const auto sample = [](const std::uint8_t* at) -> std::uint32_t {

@@ -27,13 +27,18 @@ struct Raster {
   std::size_t byte_count() const { return row_bytes() * height; }
 };
 
+/// With the weights of ITU-R BT.601.
+constexpr std::uint32_t luma(std::uint32_t red, std::uint32_t green, std::uint32_t blue) {
+  return (4899 * red + 9617 * green + 1868 * blue + 8192) >> 14;
+}
+
 /// Why a picture of this size is refused, if it is.
 std::optional<std::string> size_fault(std::int64_t width, std::int64_t height);
 
 /// The fewest of 8, 10, 12, 14 and 16 bits that hold every sample of a 16-bit raster.
 int bits_in_use(const Raster& raster);
 
-/// Scales `white` to 255 and weighs colours as ITU-R BT.601 does. May swap buffers with `raster`.
+/// Scales `white` to 255. May swap buffers with `raster`.
 void to_grey(Raster& raster, GreyImage& picture);
 
 }  // namespace treadlight

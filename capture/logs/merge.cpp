@@ -1,0 +1,127 @@
+#include "capture/logs/merge.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <limits>
+#include <utility>
+
+#include "text/timestamps.h"
+
+namespace treadlight {
+namespace {
+
+// Entries in view: enough to outvote a run of three strays.
+constexpr std::size_t kLookahead = 8;
+// A smaller step back is jitter or a late batch. Undoing those would add up to a drift between streams.
+constexpr std::int64_t kMinStepBackNs = 350'000'000;
+// A jump forwards is a gap, unless no sensor could have been silent for so long.
+constexpr std::int64_t kMinStepForwardNs = 86'400'000'000'000;
+
+std::int64_t shifted(std::int64_t time_ns, std::int64_t offset_ns) {
+  return std::clamp(offset_ns, -kMaxTimeNs - time_ns, kMaxTimeNs - time_ns) + time_ns;
+}
+
+std::int64_t stamp(const Entry& entry) { return entry.sample.time_ns; }
+
+// The median of the steps forward, or zero.
+std::int64_t typical_period_ns(const std::deque<Entry>& ahead) {
+  std::array<std::int64_t, kLookahead> steps{};
+  std::size_t count = 0;
+  for (std::size_t i = 1; i < ahead.size(); ++i) {
+    const std::int64_t step = stamp(ahead[i]) - stamp(ahead[i - 1]);
+    if (step > 0 && step < kMinStepForwardNs) steps[count++] = step;
+  }
+  std::nth_element(steps.begin(), steps.begin() + count / 2, steps.begin() + count);
+  return steps[count / 2];
+}
+
+// Whether the first entry ahead starts a run of stamps of its own, which a stray does not.
+bool starts_a_run(const std::deque<Entry>& ahead, std::int64_t jump_ns) {
+  if (ahead.size() < 3) return false;
+  const auto near_first = [&](const Entry& entry) {
+    const std::int64_t since_ns = stamp(entry) - stamp(ahead[0]);
+    return since_ns > 0 && since_ns < kMinStepForwardNs;
+  };
+  const std::int64_t next_ns = stamp(ahead[1]) - stamp(ahead[0]);
+  return next_ns >= 0 && next_ns < std::abs(jump_ns) &&
+         2 * static_cast<std::size_t>(std::count_if(ahead.begin(), ahead.end(), near_first)) >= ahead.size();
+}
+
+// A stamp that most of its successors contradict is due with the earliest of them that is not itself behind.
+std::int64_t due_time_ns(const std::deque<Entry>& ahead, std::int64_t offset_ns, std::int64_t previous_ns) {
+  const std::int64_t own_ns = std::max(shifted(stamp(ahead[0]), offset_ns), previous_ns);
+  std::int64_t earliest_ns = own_ns;
+  std::size_t earlier = 0;
+  std::size_t later = 0;
+  for (std::size_t i = 1; i < ahead.size(); ++i) {
+    const std::int64_t time_ns = shifted(stamp(ahead[i]), offset_ns);
+    if (time_ns < previous_ns) continue;
+    ++(time_ns < own_ns ? earlier : later);
+    earliest_ns = std::min(earliest_ns, time_ns);
+  }
+  return earlier > later ? earliest_ns : own_ns;
+}
+
+}  // namespace
+
+Merge::Merge(const std::vector<Input>& inputs) : lanes_(inputs.size()) {
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    lanes_[i].input = inputs[i];
+    advance(lanes_[i]);
+  }
+}
+
+// Streams on one clock see the same step, each give or take its jitter. They share the first one's offset,
+// which keeps them in the exact order of their new stamps. An offset of zero is a clock that has stepped back
+// again.
+void Merge::undo_clock_step(Lane& lane, std::int64_t previous_ns) const {
+  const std::int64_t first_ns = stamp(lane.ahead[0]);
+  const std::int64_t expected_ns = shifted(previous_ns, lane.period_ns);
+  const auto miss_ns = [&](std::int64_t offset_ns) { return shifted(first_ns, offset_ns) - expected_ns; };
+  const std::int64_t jump_ns = miss_ns(lane.offset_ns);
+  if (std::abs(jump_ns) < kMinStepBackNs || !starts_a_run(lane.ahead, jump_ns)) return;
+  const auto take_if_fitting = [&](std::int64_t offset_ns, std::int64_t other_period_ns) {
+    const std::int64_t tolerance_ns =
+        std::min(std::abs(jump_ns) / 2, 2 * (lane.period_ns + other_period_ns) + kMinStepBackNs);
+    const bool fits = std::abs(miss_ns(offset_ns)) <= tolerance_ns;
+    if (fits) lane.offset_ns = offset_ns;
+    return fits;
+  };
+  if (take_if_fitting(0, 0)) return;
+  for (const Lane& other : lanes_) {
+    if (take_if_fitting(other.offset_ns, other.period_ns)) return;
+  }
+  if (jump_ns < -lane.period_ns || jump_ns > kMinStepForwardNs) lane.offset_ns = expected_ns - first_ns;
+}
+
+void Merge::advance(Lane& lane) {
+  while (!lane.ended && lane.ahead.size() < kLookahead) {
+    Entry& entry = lane.ahead.emplace_back();
+    lane.ended = !lane.input.stream->next(entry);
+    entry.sample.time_ns = add_seconds(entry.sample.time_ns, lane.input.time_offset_s);
+    if (lane.ended) lane.ahead.pop_back();
+  }
+  if (lane.ahead.empty()) return;
+  if (lane.ahead.size() == kLookahead || lane.period_ns == 0) lane.period_ns = typical_period_ns(lane.ahead);
+  if (lane.due_ns) undo_clock_step(lane, *lane.due_ns);
+  lane.due_ns = due_time_ns(lane.ahead, lane.offset_ns, lane.due_ns.value_or(-kMaxTimeNs));
+}
+
+bool Merge::next(Entry& entry) {
+  const auto order = [](const Lane& lane) {
+    return std::pair(lane.due_ns, std::holds_alternative<ImageView>(lane.ahead[0].sample.reading));
+  };
+  Lane* first = nullptr;
+  for (Lane& lane : lanes_) {
+    if (!lane.ahead.empty() && (first == nullptr || order(lane) < order(*first))) first = &lane;
+  }
+  if (first == nullptr) return false;
+  entry = std::move(first->ahead.front());
+  entry.sample.sensor = first - lanes_.data();
+  first->ahead.pop_front();
+  advance(*first);
+  return true;
+}
+
+}  // namespace treadlight

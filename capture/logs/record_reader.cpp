@@ -1,0 +1,167 @@
+#include "capture/logs/record_reader.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "text/numbers.h"
+#include "text/timestamps.h"
+#include "text/words.h"
+#include "treadlight/error.h"
+
+namespace treadlight {
+namespace {
+
+// The header or number that the rig gives for a name of ours, without its sign.
+std::string their_name(const LogSource& source, const std::string& name) {
+  const auto mapped = source.columns.find(name);
+  if (mapped == source.columns.end()) return name;
+  return std::string(
+      trimmed(std::string_view(mapped->second).substr(starts_with(mapped->second, "-") ? 1 : 0)));
+}
+
+std::vector<std::string> their_names(const LogSource& source, std::vector<std::string> names) {
+  for (std::string& name : names) name = their_name(source, name);
+  return names;
+}
+
+}  // namespace
+
+int time_unit_exponent(const LogSource& source) {
+  return 9 + static_cast<int>(std::lround(std::log10(source.seconds_per_time_unit)));
+}
+
+RecordReader::RecordReader(const std::string& path, LogSource source, std::string owner,
+                           const std::vector<std::string>& names)
+    : source_(std::move(source)),
+      owner_(std::move(owner)),
+      table_(path, their_names(source_, names)),
+      unit_exponent_(time_unit_exponent(source_)) {}
+
+bool RecordReader::has(const std::string& name) const { return is_mapped(name) || table_.find(name); }
+
+void RecordReader::assume(const std::string& name, std::size_t column_number) {
+  source_.columns.emplace(name, std::to_string(column_number));
+}
+
+RecordReader::Column RecordReader::locate(const std::string& name) const {
+  const TableLayout& layout = table_.layout();
+  const std::string theirs = their_name(source_, name);
+  const double sign = is_mapped(name) && starts_with(source_.columns.at(name), "-") ? -1 : 1;
+  const std::string key = fmt::format("{}.columns.{}", owner_, name);
+  if (const auto number = parse_count(theirs)) {
+    const std::size_t width = std::max(layout.width, layout.header.size());
+    if (*number < 1 || (static_cast<std::size_t>(*number) > width && !layout.ragged)) {
+      throw Error(fmt::format("{}: has {} columns, but {} is {}; count them from 1", table_.path(), width,
+                              key, *number));
+    }
+    return {name, static_cast<std::size_t>(*number - 1), sign};
+  }
+  if (layout.header.empty()) {
+    throw Error(fmt::format("{}: has no header, so no column {}; set {} to a column number from 1",
+                            table_.path(), in_quotes(theirs), key));
+  }
+  if (const auto index = table_.find(theirs)) {
+    if (layout.width <= layout.header.size() + 1 || layout.ragged) return {name, *index, sign};
+    throw Error(
+        fmt::format("{}: has {} headers over {} columns; correct the header, or use semicolons between "
+                    "numbers that have decimal commas",
+                    table_.path(), layout.header.size(), layout.width));
+  }
+  throw Error(fmt::format("{}: has no column {} (the nearest is {}); set {} to one of {}", table_.path(),
+                          in_quotes(theirs), in_quotes(nearest_word(theirs, layout.header)), key,
+                          listed(layout.header)));
+}
+
+void RecordReader::select_time() {
+  time_ = locate("t");
+  last_index_ = std::max(last_index_, time_->index);
+  if (!is_mapped("nsec")) return;
+  nanoseconds_ = locate("nsec");
+  last_index_ = std::max(last_index_, nanoseconds_->index);
+}
+
+void RecordReader::select(const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    columns_.push_back(locate(name));
+    last_index_ = std::max(last_index_, columns_.back().index);
+  }
+}
+
+std::string_view RecordReader::cell(const Column& column) const {
+  return column.index < table_.cells().size() ? table_.cells()[column.index] : std::string_view();
+}
+
+// A row that was cut short may end within a number, and two rows that ran together have a number in common.
+std::string RecordReader::shape_fault() const {
+  const TableLayout& layout = table_.layout();
+  const std::vector<std::string_view>& cells = table_.cells();
+  std::size_t filled = cells.size();
+  while (filled > 0 && cells[filled - 1].empty()) --filled;
+  const std::size_t usual =
+      layout.header.empty() ? layout.width : std::min(layout.width, layout.header.size());
+  const bool too_short = !layout.ragged && cells.size() < usual && cells.size() <= last_index_ + 1;
+  const bool too_long = layout.header.empty() || !time_
+                            ? !layout.ragged && filled > layout.width
+                            : filled > std::max(layout.header.size(), layout.width);
+  if (!too_short && !too_long) return {};
+  return fmt::format("the row has {} cells where others have {}", cells.size(), layout.width);
+}
+
+std::string RecordReader::mark_fault(const Column& column) const {
+  const char other_mark = table_.layout().decimal_mark == '.' ? ',' : '.';
+  if (!may_be_thousands(cell(column), other_mark)) return {};
+  return fmt::format(
+      "{} is {}, where \"{}\" may be a decimal mark or group thousands; save numbers without grouping",
+      column.name, in_quotes(cell(column)), other_mark);
+}
+
+std::string RecordReader::read_time(std::int64_t& time_ns) const {
+  if (!time_) return {};
+  const std::string_view text = cell(*time_);
+  const auto time = parse_time_ns(text, unit_exponent_);
+  if (!time && parse_time_ns(text, 0)) {
+    return fmt::format("the time {} is too large; if it is in ms, us or ns, set {}.time_unit",
+                       in_quotes(text), owner_);
+  }
+  if (!time)
+    return fmt::format("the time {} is neither a number nor like 2024-01-31 13:04:32.5", in_quotes(text));
+  time_ns = *time;
+  if (nanoseconds_) {
+    const auto extra_ns = parse_time_ns(cell(*nanoseconds_), 0);
+    if (!extra_ns || *extra_ns < 0 || *extra_ns >= 1'000'000'000) {
+      return fmt::format("nsec is {}, not a count of nanoseconds within a second",
+                         in_quotes(cell(*nanoseconds_)));
+    }
+    time_ns += *extra_ns;
+  }
+  return mark_fault(*time_);
+}
+
+std::string RecordReader::read_row(Record& record) const {
+  record.values.assign(columns_.size(), std::nullopt);
+  if (std::string fault = shape_fault(); !fault.empty()) return fault;
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    const std::string_view text = cell(columns_[i]);
+    if (text.empty()) continue;
+    const auto value = parse_number(text);
+    if (!value) return fmt::format("{} is {}, not a plain number", columns_[i].name, in_quotes(text));
+    if (std::string fault = mark_fault(columns_[i]); !fault.empty()) return fault;
+    record.values[i] = columns_[i].sign * *value;
+  }
+  return read_time(record.time_ns);
+}
+
+bool RecordReader::next(Record& record) {
+  while (table_.next_row()) {
+    record.fault = read_row(record);
+    const auto is_empty = [&](const Column& column) { return cell(column).empty(); };
+    if (columns_.empty() || !record.fault.empty() || !std::all_of(columns_.begin(), columns_.end(), is_empty))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace treadlight

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "capture/logs/skipped.h"
+#include "treadlight/rig.h"
+#include "treadlight/sample.h"
+
+namespace treadlight {
+
+/// A sample whose picture, if it has one, is still to be loaded.
+struct Entry {
+  Sample sample;
+  std::string place;  ///< of a frame
+  GreyImage picture;  ///< from a source that cannot tell a frame's time without decoding it
+};
+
+/// One sensor's samples, in the order of its file. Damaged ones are skipped and counted.
+class Stream {
+ public:
+  explicit Stream(std::string path) : path_(std::move(path)) {}
+  virtual ~Stream() = default;
+
+  /// False at the end. A frame's reading is an empty ImageView.
+  virtual bool next(Entry& entry) = 0;
+
+  /// Gives a frame's pixels, or false if they are damaged.
+  virtual bool load(Entry& /*entry*/, GreyImage& /*picture*/) { return false; }
+
+  virtual double fraction_read() const = 0;
+  const std::string& path() const { return path_; }
+  const SkippedByReason& skipped() const { return skipped_; }
+
+ protected:
+  void skip(const char* reason, const std::string& place, const std::string& fault, std::int64_t count = 1) {
+    Skipped& skipped = skipped_[reason];
+    if (skipped.count == 0) skipped.first = place + ": " + fault;
+    skipped.count += count;
+  }
+
+ private:
+  std::string path_;
+  SkippedByReason skipped_;
+};
+
+/// What it takes to open a sensor's stream. The references need only outlive the opening.
+struct StreamRequest {
+  const std::string& log;
+  const Rig& rig;
+  const Sensor& sensor;
+
+  std::string key() const { return "sensors." + sensor.name; }
+};
+
+/// Picks the reader that suits the sensor's source. This and the others throw Error.
+std::unique_ptr<Stream> open_stream(const StreamRequest& request);
+
+std::unique_ptr<Stream> open_table_stream(const std::string& path, const StreamRequest& request);
+std::unique_ptr<Stream> open_oxts_stream(const std::string& folder, const StreamRequest& request);
+std::unique_ptr<Stream> open_picture_stream(const std::string& folder, const StreamRequest& request);
+std::unique_ptr<Stream> open_video_stream(const std::string& path, const StreamRequest& request);
+
+/// The path of what the rig key `key` calls `name`: in the log, or else beside the rig. No name is the log
+/// itself.
+std::string locate_in_log(const std::string& name, const std::string& key, const std::string& log,
+                          const Rig& rig);
+
+}  // namespace treadlight
