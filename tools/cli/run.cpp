@@ -1,0 +1,148 @@
+#include "tools/cli/run.h"
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <cstdio>
+#include <filesystem>
+#include <utility>
+
+#include "capture/logs/log_reader.h"
+#include "capture/logs/truth_reader.h"
+#include "text/words.h"
+#include "tools/cli/interruption.h"
+#include "tools/cli/output_file.h"
+#include "tools/cli/progress_bar.h"
+#include "tools/cli/summary_json.h"
+#include "tools/cli/trajectory_files.h"
+
+namespace treadlight {
+namespace {
+
+class Stopwatch {
+ public:
+  /// Seconds since the last lap, or since construction.
+  double lap() {
+    const auto now = std::chrono::steady_clock::now();
+    return std::chrono::duration<double>(now - std::exchange(last_, now)).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+};
+
+OdometerOptions odometer_options(const RunRequest& request) {
+  return {request.backend, request.learnt.empty() ? Learnt() : read_learnt(request.learnt)};
+}
+
+std::string skip_warning(const std::string& owner, const Skipped& skipped) {
+  if (skipped.count == 1) return fmt::format("{}: skipped one sample: {}", owner, skipped.first);
+  return fmt::format("{}: skipped {} samples, the first at {}", owner, skipped.count, skipped.first);
+}
+
+// Inputs are opened before outputs, so that bad input leaves not even a folder behind.
+class Run {
+ public:
+  explicit Run(const RunRequest& request)
+      : request_(request),
+        rig_(load_rig(request.rig, request.overrides)),
+        odometer_(rig_, odometer_options(request)),
+        log_(request.log, rig_, request.threads),
+        truth_(request.log, rig_),
+        tum_(output_path("trajectory.tum")),
+        csv_(output_path("odometry.csv")),
+        json_(output_path("summary.json")),
+        trajectory_(tum_, csv_) {}
+
+  RunSummary run() {
+    replay();
+    summarise();
+    json_.write(summary_json(summary_));
+    interruption_.check();
+    OutputFile::commit_together({&tum_, &csv_, &json_});
+    return summary_;
+  }
+
+ private:
+  std::string output_path(const char* name) const {
+    return (std::filesystem::path(request_.out) / name).string();
+  }
+
+  void replay() {
+    ProgressBar progress("Running");
+    StageTimes& times = summary_.times;
+    while (const Sample* sample = log_.next()) {
+      interruption_.check();
+      Stopwatch stage;
+      const std::optional<State> state = push(*sample);
+      (std::holds_alternative<ImageView>(sample->reading) ? times.cameras_s : times.other_sensors_s) +=
+          stage.lap();
+      if (state) trajectory_.add(*state);
+      times.write_s += stage.lap();
+      progress.show(log_.fraction_read());
+    }
+  }
+
+  std::optional<State> push(const Sample& sample) {
+    try {
+      return odometer_.push(sample);
+    } catch (const Error& error) {
+      const bool is_frame = std::holds_alternative<ImageView>(sample.reading);
+      throw Error(fmt::format("{}: {}", is_frame ? log_.frame_place() : request_.log, error.what()));
+    }
+  }
+
+  void summarise() {
+    summary_.odometer = odometer_.summary();
+    summary_.trajectory = trajectory_.finish();
+    const std::vector<SkippedByReason> skipped = log_.skipped();
+    for (std::size_t i = 0; i < rig_.sensors.size(); ++i) {
+      summary_.sensor_names.push_back(rig_.sensors[i].name);
+      for (const auto& [reason, samples] : skipped[i]) {
+        summary_.odometer.sensors[i].dropped[reason] += samples.count;
+        summary_.warnings.push_back(skip_warning(rig_.sensors[i].name, samples));
+      }
+    }
+    if (truth_.skipped().count > 0) summary_.warnings.push_back(skip_warning("truth", truth_.skipped()));
+    require_a_trajectory();
+    summary_.times.read_s = log_.reading_seconds();
+    summary_.times.total_s = total_.lap();
+  }
+
+  void require_a_trajectory() const {
+    if (summary_.trajectory.poses >= 2) return;
+    std::string drops;
+    for (std::size_t i = 0; i < rig_.sensors.size(); ++i) {
+      const std::string counts = counts_text(summary_.odometer.sensors[i].dropped);
+      if (!counts.empty()) drops += fmt::format(" ({} dropped {})", rig_.sensors[i].name, counts);
+    }
+    throw Error(fmt::format(
+        "{}: has too little that is usable for a trajectory{}; check its times and values against the rig",
+        request_.log, drops));
+  }
+
+  const RunRequest& request_;
+  Stopwatch total_;
+  Rig rig_;
+  Odometer odometer_;
+  LogReader log_;
+  TruthReader truth_;
+  InterruptionGuard interruption_;
+  OutputFile tum_;
+  OutputFile csv_;
+  OutputFile json_;
+  TrajectoryFiles trajectory_;
+  RunSummary summary_;
+};
+
+}  // namespace
+
+RunSummary run_log(const RunRequest& request) {
+  RunSummary summary = Run(request).run();
+  for (const std::string& warning : summary.warnings)
+    std::fprintf(stderr, "warning: %s\n", printable(warning).c_str());
+  std::printf("%sResults are in %s\n", summary_text(summary).c_str(), printable(request.out).c_str());
+  return summary;
+}
+
+}  // namespace treadlight

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "tools/cli/run_summary.h"
+#include "treadlight/odometer.h"
+
+namespace treadlight {
+
+struct RunRequest {
+  std::string log;
+  std::string rig;
+  std::string out;
+  BackendChoice backend = BackendChoice::automatic;
+  int threads = 2;
+  std::vector<std::string> overrides{};  ///< each "a.b.c=value"
+  std::string learnt{};                  ///< an earlier summary.json, or empty
+};
+
+/// Replays a log through an Odometer, writes the outputs, and prints warnings and a summary.
+/// Throws Error for bad input. After any failure, earlier outputs are as they were.
+RunSummary run_log(const RunRequest& request);
+
+}  // namespace treadlight

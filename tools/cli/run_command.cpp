@@ -1,0 +1,31 @@
+#include "tools/cli/run_command.h"
+
+#include <memory>
+
+#include "tools/cli/run.h"
+
+namespace treadlight {
+
+Command run_command() {
+  const auto request = std::make_shared<RunRequest>();
+  const auto backend = std::make_shared<std::string>();
+  return {"run",
+          "Turn a log into a trajectory and a report",
+          {{"LOG", "The log's folder, or its one table or video", &request->log, Need::required},
+           {"--rig", "The file that describes the robot", &request->rig, Need::required, "RIG"},
+           {"--out", "The folder for the results", &request->out, Need::required, "DIR"},
+           backend_argument(backend.get()),
+           {"--threads", "With 2 or more, frames are decoded ahead", &request->threads, Need::optional, "N"},
+           {"--set", "Override a rig key, as in drive.track_m=0.5; may be repeated", &request->overrides,
+            Need::optional, "KEY=VALUE"},
+           {"--learnt", "Start from the values in an earlier summary.json", &request->learnt, Need::optional,
+            "FILE"}},
+          [request, backend] {
+            if (request->threads < 1) throw Error("--threads cannot be 0; give 1 or more");
+            request->backend = backend_from_name(*backend);
+            run_log(*request);
+            return kExitDone;
+          }};
+}
+
+}  // namespace treadlight
