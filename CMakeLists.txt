@@ -6,6 +6,7 @@ option(TREADLIGHT_WERROR "Treat warnings as errors" OFF)
 option(TREADLIGHT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 include(cmake/layers.cmake)
+include(cuda/toolkit.cmake)
 
 # Bottom to top: a layer links only layers above it in this list.
 add_subdirectory(include)

@@ -1,4 +1,22 @@
-treadlight_layer(backends SOURCES ../host/backends.cpp)
-if(TARGET treadlight_kernels)
-  target_link_libraries(treadlight_backends PUBLIC treadlight_kernels)
+# tests/cuda builds the same sources on the emulator.
+set(host_sources buffers.cpp cuda_backend.cpp stream.cpp uploader.cpp)
+list(TRANSFORM host_sources PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
+set(TREADLIGHT_CUDA_HOST_SOURCES ${host_sources} PARENT_SCOPE)
+
+if(TREADLIGHT_HAS_CUDA)
+  # The static runtime looks for the driver only when it is first called, so the program starts without one.
+  find_package(CUDAToolkit REQUIRED)
+  treadlight_layer(cuda
+    SOURCES ${host_sources} all_kernels.cu
+    PUBLIC treadlight_kernels
+    PRIVATE CUDA::cudart_static treadlight_exact_arithmetic)
+  # Without fused multiply-adds a GPU rounds as the emulator does, which is where the kernels are tested.
+  target_compile_options(treadlight_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false>")
+  if(TREADLIGHT_WERROR)
+    target_compile_options(treadlight_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>")
+  endif()
+else()
+  treadlight_layer(cuda SOURCES no_toolkit.cpp PUBLIC treadlight_kernels)
 endif()
+
+treadlight_layer(backends SOURCES ../host/backends.cpp PUBLIC treadlight_kernels PRIVATE treadlight_cuda)

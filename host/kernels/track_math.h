@@ -20,11 +20,16 @@ constexpr int kMinWindowPx = 4;
 constexpr int kMaxWindowPx = 32;
 constexpr int kMaxTrackLevels = 15;
 
+/// A `window_sample` from its `bilinear_sum`.
+TREADLIGHT_HOST_DEVICE inline int window_value(int sum) {
+  return ((sum + kFixedOne / 2) >> 11) - 8 * kNeutralGrey;
+}
+
 /// Pixel (column, row) of the window whose top left is at `origin`, in eighths of a grey level around zero.
 /// With that range, every sum over the largest window fits 32 bits.
 TREADLIGHT_HOST_DEVICE inline int window_sample(const Plane& plane, FixedPoint origin, int column, int row) {
   const FixedPoint position{origin.x + column * kFixedOne, origin.y + row * kFixedOne};
-  return ((bilinear_sum(plane, position) + kFixedOne / 2) >> 11) - 8 * kNeutralGrey;
+  return window_value(bilinear_sum(plane, position));
 }
 
 /// From the samples on either side; those of a window's rim lie one pixel outside it.
