@@ -90,10 +90,10 @@ TREADLIGHT_HOST_DEVICE inline std::uint8_t warped_pixel(const Plane& source, con
   const float depth = unfused(h[6], column) + (unfused(h[7], row) + h[8]);
   if (!(depth > 0)) return kNeutralGrey;
   const float scale = kFixedOne / depth;
-  const float u = unfused(unfused(h[0], column) + (unfused(h[1], row) + h[2]), scale) + 0.5F;
-  const float v = unfused(unfused(h[3], column) + (unfused(h[4], row) + h[5]), scale) + 0.5F;
-  const bool inside = u >= 0 && u < static_cast<float>((source.size.width - 1) * kFixedOne + 1) &&  //
-                      v >= 0 && v < static_cast<float>((source.size.height - 1) * kFixedOne + 1);
+  const float u = rintf(unfused(unfused(h[0], column) + (unfused(h[1], row) + h[2]), scale));
+  const float v = rintf(unfused(unfused(h[3], column) + (unfused(h[4], row) + h[5]), scale));
+  const bool inside = u >= 0 && u <= static_cast<float>((source.size.width - 1) * kFixedOne) &&  //
+                      v >= 0 && v <= static_cast<float>((source.size.height - 1) * kFixedOne);
   if (!inside) return kNeutralGrey;
   return bilinear(source, {static_cast<std::int32_t>(u), static_cast<std::int32_t>(v)});
 }

@@ -9,5 +9,16 @@ target_link_libraries(treadlight_parity PUBLIC treadlight_reference GTest::gtest
 target_compile_options(treadlight_parity PRIVATE -O1)
 
 treadlight_test(kernels
-  SOURCES highway_parity_test.cpp
+  SOURCES dense_flow_test.cpp highway_parity_test.cpp known_truth_test.cpp
   LINK treadlight_parity treadlight_highway)
+target_compile_options(kernels_test PRIVATE -O1)
+
+treadlight_test(kernels_allocation SOURCES allocation_test.cpp LINK treadlight_reference)
+
+find_package(OpenCV QUIET COMPONENTS core imgproc video)
+if(OpenCV_FOUND)
+  treadlight_test(kernels_opencv
+    SOURCES opencv_agreement_test.cpp
+    LINK treadlight_reference opencv_core opencv_imgproc opencv_video)
+  target_compile_options(kernels_opencv_test PRIVATE -O1)
+endif()

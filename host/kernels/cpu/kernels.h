@@ -33,8 +33,8 @@ struct Taps {
   Size source_size;
   int first_row = 0;  ///< of the source rows that hold a top left tap
   int row_count = 0;
-  std::vector<std::int32_t> offsets;     ///< of each top left tap, from the start of `first_row`
-  std::vector<std::uint16_t> fractions;  ///< 128ths of a pixel: across in the low byte, down in the high one
+  std::vector<std::int32_t> offsets;    ///< of each top left tap, from the start of `first_row`
+  std::vector<std::uint8_t> fractions;  ///< two for each pixel: 128ths across, and down
 };
 
 Taps make_taps(Size size, Size source_size, const std::vector<Point>& sources);

@@ -15,86 +15,136 @@ HWY_BEFORE_NAMESPACE();
 namespace treadlight::cpu::HWY_NAMESPACE {
 namespace {
 
-/// Rows of `padded_width` words: a pixel in the low byte, the one below in the high byte.
-const std::uint16_t* pair_rows(const Plane& source, int first_row, int row_count, Scratch& scratch) {
-  const int width = source.size.width;
-  const int pitch = padded_width(width);
-  auto* pairs = scratch.take<std::uint16_t>(static_cast<std::size_t>(pitch) * row_count);
-  for (int y = 0; y < row_count; ++y) {
-    const std::uint8_t* upper = source.row(first_row + y);
-    const std::uint8_t* lower = source.row(first_row + y + 1);
-    auto* out = reinterpret_cast<std::uint8_t*>(pairs + y * pitch);
-    for (int x = 0; x < width; x += kLanes8) {
-      hn::StoreInterleaved2(hn::LoadU(kU8, upper + x), hn::LoadU(kU8, lower + x), kU8, out + 2 * x);
+/// Makes one row of the destination at a time.
+class Resampler {
+ public:
+  /// Four taps of kNeutralGrey lie here.
+  static constexpr int kOutsideOffset = -2;
+
+  /// Offsets count from `first_row`, in rows of `padded_width`.
+  Resampler(const Plane& source, int first_row, int row_count, int width, Scratch& scratch)
+      : width_(width), taps_(scratch.take<std::uint16_t>(2 * padded_width(width))) {
+    const int source_width = source.size.width;
+    const std::ptrdiff_t pitch = padded_width(source_width);
+    pairs_ = scratch.take<std::uint8_t>(2 * pitch * row_count);
+    std::fill_n(pairs_ + 2 * kOutsideOffset, 4, kNeutralGrey);
+    for (int y = 0; y < row_count; ++y) {
+      const std::uint8_t* upper = source.row(first_row + y);
+      const std::uint8_t* lower = source.row(first_row + y + 1);
+      std::uint8_t* out = pairs_ + 2 * y * pitch;
+      for (int x = 0; x < source_width; x += kLanes8) {
+        hn::StoreInterleaved2(hn::LoadU(kU8, upper + x), hn::LoadU(kU8, lower + x), kU8, out + 2 * x);
+      }
     }
   }
-  return pairs;
-}
 
-/// `bilinear` at these offsets into `pairs`, and these 128ths of a pixel further.
-HWY_INLINE VI32 blend(const std::uint16_t* pairs, VI32 offsets, VI32 across, VI32 down) {
-  const auto taps = hn::BitCast(
-      kU16, hn::GatherOffset(kI32, reinterpret_cast<const std::int32_t*>(pairs), hn::Add(offsets, offsets)));
-  const VU16 top = hn::And(taps, hn::Set(kU16, 0xFF));
-  const VU16 down_twice = hn::BitCast(kU16, hn::Or(down, hn::ShiftLeft<16>(down)));
-  const VU16 sides =
-      hn::Add(hn::ShiftLeft<kFractionBits>(top), hn::Mul(hn::Sub(hn::ShiftRight<8>(taps), top), down_twice));
-  const VI32 weights = hn::Or(hn::Sub(hn::Set(kI32, kFixedOne), across), hn::ShiftLeft<16>(across));
-  const VI32 sum = pair_products(hn::BitCast(kI16, sides), hn::BitCast(kI16, weights));
-  return hn::ShiftRight<2 * kFractionBits>(hn::Add(sum, hn::Set(kI32, kFixedOne * kFixedOne / 2)));
-}
+  /// Plain loads: on most processors they beat a gather instruction.
+  void fetch(const std::int32_t* offsets) const {
+    const std::uint8_t* pairs = pairs_;
+    std::uint16_t* taps = taps_;
+    for (const std::int32_t* end = offsets + width_; offsets < end;
+         offsets += kLanes16, taps += 2 * kLanes16) {
+      for (int i = 0; i < kLanes16; ++i) {
+        hwy::CopyBytes<4>(pairs + 2 * std::ptrdiff_t{offsets[i]}, taps + 2 * i);
+      }
+    }
+  }
+
+  /// `bilinear` of what was fetched. `fractions(x)` gives those of kLanes32 pixels: across in the low half of
+  /// each lane, down in the high half.
+  template <class Fractions>
+  HWY_INLINE void blend(const Fractions& fractions, std::uint8_t* out) const {
+    const std::ptrdiff_t width = width_;
+    const std::uint16_t* taps = taps_;
+    const hn::Rebind<std::int16_t, decltype(kI32)> narrow;
+    for (std::ptrdiff_t x = 0; x < width; x += kLanes16) {
+      const VI32 first = blend_taps(load(taps + 2 * x), fractions(x));
+      const VI32 second = blend_taps(load(taps + 2 * x + kLanes16), fractions(x + kLanes32));
+      store_pixels(hn::Combine(kI16, hn::DemoteTo(narrow, second), hn::DemoteTo(narrow, first)), out + x);
+    }
+  }
+
+ private:
+  static HWY_INLINE VI32 blend_taps(VU16 taps, VI32 fractions) {
+    alignas(16) static constexpr std::uint8_t kLowTwice[16] = {0, 1, 0, 1, 4,  5,  4,  5,
+                                                               8, 9, 8, 9, 12, 13, 12, 13};
+    const VU8 low_twice = hn::LoadDup128(kU8, kLowTwice);
+    const VU8 bytes = hn::BitCast(kU8, fractions);
+    const VI16 across = hn::BitCast(kI16, hn::TableLookupBytes(bytes, low_twice));
+    const VU16 down = hn::BitCast(kU16, hn::TableLookupBytes(bytes, hn::Add(low_twice, hn::Set(kU8, 2))));
+    const VU16 top = hn::And(taps, hn::Set(kU16, 0xFF));
+    const VU16 sides =
+        hn::Add(hn::ShiftLeft<kFractionBits>(top), hn::Mul(hn::Sub(hn::ShiftRight<8>(taps), top), down));
+    const VI16 weights = hn::Abs(hn::Sub(across, hn::BitCast(kI16, hn::Set(kI32, kFixedOne))));
+    const VI32 sum = pair_products(hn::BitCast(kI16, sides), weights);
+    return hn::ShiftRight<2 * kFractionBits>(hn::Add(sum, hn::Set(kI32, kFixedOne * kFixedOne / 2)));
+  }
+
+  int width_;
+  std::uint16_t* taps_;
+  std::uint8_t* pairs_;  ///< each pixel, then the one below it
+};
 
 void remap_simd(const Plane& source, const Taps& taps, const Canvas& destination, Scratch& scratch) {
-  const std::uint16_t* pairs = pair_rows(source, taps.first_row, taps.row_count, scratch);
   const auto [width, height] = destination.size;
-  const hn::Rebind<std::uint16_t, decltype(kI32)> words;
+  const Resampler resampler(source, taps.first_row, taps.row_count, width, scratch);
   for (int y = 0; y < height; ++y) {
-    const std::int32_t* offsets = taps.offsets.data() + y * padded_width(width);
-    const std::uint16_t* fractions = taps.fractions.data() + y * padded_width(width);
-    std::uint8_t* out = destination.row(y);
-    for (int x = 0; x < width; x += kLanes32) {
-      const VI32 both = hn::PromoteTo(kI32, hn::LoadU(words, fractions + x));
-      store_pixels(
-          blend(pairs, load(offsets + x), hn::And(both, hn::Set(kI32, 0xFF)), hn::ShiftRight<8>(both)),
-          out + x);
-    }
+    const std::ptrdiff_t start = y * padded_width(width);
+    const std::uint8_t* fractions = taps.fractions.data() + 2 * start;
+    resampler.fetch(taps.offsets.data() + start);
+    resampler.blend([=](std::ptrdiff_t x)
+                        HWY_ATTR { return hn::BitCast(kI32, load_pixels(kI16, fractions + 2 * x)); },
+                    destination.row(y));
   }
 }
 
-/// One row of a homography, along picture row `y`.
-HWY_INLINE VF32 project(const float* h, VF32 columns, int y) {
-  return hn::Add(hn::Mul(hn::Set(kF32, h[0]), columns), hn::Set(kF32, h[1] * static_cast<float>(y) + h[2]));
+/// The positions of `warped_pixel` along row `y`.
+void project_row(const Homography& h, Size source_size, int y, int width, std::int32_t* offsets,
+                 std::int32_t* fractions) {
+  const auto row = static_cast<float>(y);
+  const float slopes[3] = {h[0], h[3], h[6]};
+  const float starts[3] = {h[1] * row + h[2], h[4] * row + h[5], h[7] * row + h[8]};
+  const auto last_x = hn::Set(kU32, (source_size.width - 1) * kFixedOne);
+  const auto last_y = hn::Set(kU32, (source_size.height - 1) * kFixedOne);
+  const VI16 pitch = hn::BitCast(kI16, hn::Set(kI32, padded_width(source_size.width)));
+  const VF32 bias = hn::Set(kF32, kRoundingBias);
+  VF32 columns = hn::Iota(kF32, 0);
+  for (int x = 0; x < round_up(width, kLanes16);
+       x += kLanes32, columns = hn::Add(columns, hn::Set(kF32, kLanes32))) {
+    const auto project = [&](int axis) HWY_ATTR {
+      return hn::Add(hn::Mul(hn::Set(kF32, slopes[axis]), columns), hn::Set(kF32, starts[axis]));
+    };
+    const VF32 depth = project(2);
+    const VF32 scale = hn::Div(hn::Set(kF32, kFixedOne), depth);
+    // Whatever is negative, huge or NaN becomes a large unsigned number.
+    const auto fixed = [&](int axis) HWY_ATTR {
+      return hn::Sub(hn::BitCast(kU32, hn::Add(hn::Mul(project(axis), scale), bias)),
+                     hn::BitCast(kU32, bias));
+    };
+    const auto u = fixed(0);
+    const auto v = fixed(1);
+    const auto inside = hn::And(hn::And(hn::Eq(hn::Min(u, last_x), u), hn::Eq(hn::Min(v, last_y), v)),
+                                hn::RebindMask(kU32, hn::Gt(depth, hn::Zero(kF32))));
+    const auto rows =
+        hn::BitCast(kU32, pair_products(hn::BitCast(kI16, hn::ShiftRight<kFractionBits>(v)), pitch));
+    const VI32 offset = hn::BitCast(kI32, hn::Add(rows, hn::ShiftRight<kFractionBits>(u)));
+    store(hn::IfThenElse(hn::RebindMask(kI32, inside), offset, hn::Set(kI32, Resampler::kOutsideOffset)),
+          offsets + x);
+    const VI16 both = low_halves(hn::BitCast(kI32, u), hn::BitCast(kI32, v));
+    store(hn::BitCast(kI32, hn::And(both, hn::Set(kI16, kFixedOne - 1))), fractions + x);
+  }
 }
 
 void warp_simd(const Plane& source, const Homography& source_from_destination, const Canvas& destination,
                Scratch& scratch) {
-  const std::uint16_t* pairs = pair_rows(source, 0, source.size.height, scratch);
-  const Homography h = source_from_destination;
   const auto [width, height] = destination.size;
-  const VF32 zero = hn::Zero(kF32);
-  const VF32 half = hn::Set(kF32, 0.5F);
-  const VF32 end_u = hn::Set(kF32, static_cast<float>((source.size.width - 1) * kFixedOne + 1));
-  const VF32 end_v = hn::Set(kF32, static_cast<float>((source.size.height - 1) * kFixedOne + 1));
-  const VI32 pitch = hn::Set(kI32, padded_width(source.size.width));
-  const VI32 fraction = hn::Set(kI32, kFixedOne - 1);
+  const Resampler resampler(source, 0, source.size.height, width, scratch);
+  auto* offsets = scratch.take<std::int32_t>(padded_width(width));
+  auto* fractions = scratch.take<std::int32_t>(padded_width(width));
   for (int y = 0; y < height; ++y) {
-    std::uint8_t* out = destination.row(y);
-    VF32 columns = hn::Iota(kF32, 0);
-    for (int x = 0; x < width; x += kLanes32, columns = hn::Add(columns, hn::Set(kF32, kLanes32))) {
-      const VF32 depth = project(&h[6], columns, y);
-      const VF32 scale = hn::Div(hn::Set(kF32, kFixedOne), depth);
-      const VF32 u = hn::Add(hn::Mul(project(&h[0], columns, y), scale), half);
-      const VF32 v = hn::Add(hn::Mul(project(&h[3], columns, y), scale), half);
-      const auto inside = hn::And(hn::And(hn::And(hn::Ge(u, zero), hn::Lt(u, end_u)), hn::Gt(depth, zero)),
-                                  hn::And(hn::Ge(v, zero), hn::Lt(v, end_v)));
-      const VI32 fixed_x = hn::ConvertTo(kI32, hn::IfThenElseZero(inside, u));
-      const VI32 fixed_y = hn::ConvertTo(kI32, hn::IfThenElseZero(inside, v));
-      const VI32 offsets = hn::Add(hn::Mul(hn::ShiftRight<kFractionBits>(fixed_y), pitch),
-                                   hn::ShiftRight<kFractionBits>(fixed_x));
-      const VI32 pixels = blend(pairs, offsets, hn::And(fixed_x, fraction), hn::And(fixed_y, fraction));
-      store_pixels(hn::IfThenElse(hn::RebindMask(kI32, inside), pixels, hn::Set(kI32, kNeutralGrey)),
-                   out + x);
-    }
+    project_row(source_from_destination, source.size, y, width, offsets, fractions);
+    resampler.fetch(offsets);
+    resampler.blend([=](std::ptrdiff_t x) HWY_ATTR { return load(fractions + x); }, destination.row(y));
   }
 }
 
@@ -123,14 +173,14 @@ Taps make_taps(Size size, Size source_size, const std::vector<Point>& sources) {
             first_row,
             last_row - first_row + 1,
             std::vector<std::int32_t>(count),
-            std::vector<std::uint16_t>(count)};
+            std::vector<std::uint8_t>(2 * count)};
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width; ++x) {
       const FixedPoint entry = table_entry(sources[y * size.width + x], source_size);
       taps.offsets[y * pitch + x] =
           (entry.y / kFixedOne - first_row) * padded_width(source_size.width) + entry.x / kFixedOne;
-      taps.fractions[y * pitch + x] =
-          static_cast<std::uint16_t>(entry.x % kFixedOne | entry.y % kFixedOne << 8);
+      taps.fractions[2 * (y * pitch + x)] = static_cast<std::uint8_t>(entry.x % kFixedOne);
+      taps.fractions[2 * (y * pitch + x) + 1] = static_cast<std::uint8_t>(entry.y % kFixedOne);
     }
   }
   return taps;

@@ -16,12 +16,15 @@ namespace {
 
 /// Up to this many pixels, a `scaled_covariance` fits 32 bits, even where its two terms wrap.
 constexpr int kMaxNarrowCount = 363;
+/// A dot product advances by this many pixels at once.
+constexpr int kDotLength = 4 * kLanes16;
 
 HWY_INLINE void pack_rows(const std::uint8_t* pixels, std::ptrdiff_t stride, Size size,
                           std::int16_t* packed) {
   if (size.width <= kLanes16) {
-    for (int y = 0; y < size.height; ++y)
-      store(load_pixels(kI16, pixels + y * stride), packed + y * size.width);
+    HWY_UNROLL(4)
+    for (int y = 0; y < size.height; ++y, pixels += stride, packed += size.width)
+      store(load_pixels(kI16, pixels), packed);
     return;
   }
   for (int y = 0; y < size.height; ++y, pixels += stride, packed += size.width) {
@@ -36,11 +39,26 @@ void sum_runs(std::int32_t* values, int count, int length, std::int32_t* spare) 
     store(hn::Add(hn::Add(load(at), load(at + 1)), hn::Add(load(at + 2), load(at + 3))), spare + i);
   }
   const int fours = length / 4 * 4;
-  for (int i = 0; i <= count - length; i += kLanes32) {
-    VI32 sum = hn::Zero(kI32);
-    for (int k = 0; k < fours; k += 4) sum = hn::Add(sum, load(spare + i + k));
-    for (int k = fours; k < length; ++k) sum = hn::Add(sum, load(values + i + k));
-    store(sum, values + i);
+  for (int i = 0; i <= count - length; i += 4 * kLanes32) {
+    VI32 sums[4] = {hn::Zero(kI32), hn::Zero(kI32), hn::Zero(kI32), hn::Zero(kI32)};
+    const auto add = [&](const std::int32_t* terms) HWY_ATTR {
+      for (int n = 0; n < 4; ++n) sums[n] = hn::Add(sums[n], load(terms + n * kLanes32));
+    };
+    for (int k = 0; k < fours; k += 4) add(spare + i + k);
+    for (int k = fours; k < length; ++k) add(values + i + k);
+    for (int n = 0; n < 4; ++n) store(sums[n], values + i + n * kLanes32);
+  }
+}
+
+/// Of the patch with the strip at kPlaces places, `step` apart. Zeros follow the patch's `count` values.
+template <int kPlaces>
+HWY_INLINE void dot_products(const std::int16_t* patch, std::ptrdiff_t count, const std::int16_t* strip,
+                             std::ptrdiff_t step, ProductSum (&sums)[kPlaces]) {
+  for (const std::int16_t* end = patch + count; patch < end; patch += kDotLength, strip += kDotLength) {
+    for (int i = 0; i < kDotLength; i += kLanes16) {
+      const VI16 pixels = load(patch + i);
+      for (int place = 0; place < kPlaces; ++place) sums[place].add(pixels, load(strip + place * step + i));
+    }
   }
 }
 
@@ -85,13 +103,13 @@ class PatchSearch {
  private:
   int pitch_for(int columns) const { return round_up(columns + patch_.width - 1, kLanes32); }
   int strip_length(int rows) const {
-    return round_up((rows + patch_.height - 1) * patch_.width, kLanes16) + kLanes16;
+    return round_up((rows + patch_.height - 1) * patch_.width, kLanes16) + kDotLength;
   }
 
   /// False if the patch is flat.
   bool load_patch(const PatchQuery& query) {
     pack_rows(from_.row(query.y) + query.x, from_.stride, patch_, packed_patch_);
-    store(hn::Zero(kI16), packed_patch_ + count_);
+    std::fill_n(packed_patch_ + count_, kDotLength, 0);
     ProductSum sum;
     ProductSum squares;
     for (int i = 0; i < count_; i += kLanes16) {
@@ -146,36 +164,31 @@ class PatchSearch {
     pack_rows(pixels, to_.stride, strip, strip_);
     for (int x = 0; x < places_.width; ++x) {
       if (x + 1 < places_.width) pack_rows(pixels + x + 1, to_.stride, strip, strip_ + (~x & 1) * length);
-      correlate_column(strip_ + (x & 1) * length, products_ + x);
+      // Where a row is one vector, saying so lets neighbouring places share their loads.
+      if (patch_.width == kLanes16) {
+        correlate_column(strip_ + (x & 1) * length, kLanes16, products_ + x);
+      } else {
+        correlate_column(strip_ + (x & 1) * length, patch_.width, products_ + x);
+      }
     }
   }
 
-  HWY_INLINE void correlate_column(const std::int16_t* strip, std::int32_t* out) const {
+  HWY_INLINE void correlate_column(const std::int16_t* strip, std::ptrdiff_t step, std::int32_t* out) const {
     const std::int16_t* patch = packed_patch_;
     const std::ptrdiff_t count = count_;
-    const std::ptrdiff_t step = patch_.width;
     const std::ptrdiff_t pitch = pitch_;
     int rows = places_.height;
     for (; rows >= 4; rows -= 4, strip += 4 * step, out += 4 * pitch) {
-      ProductSum a;
-      ProductSum b;
-      ProductSum c;
-      ProductSum d;
-      for (std::ptrdiff_t i = 0; i < count; i += kLanes16) {
-        const VI16 pixels = load(patch + i);
-        a.add(pixels, load(strip + i));
-        b.add(pixels, load(strip + i + step));
-        c.add(pixels, load(strip + i + 2 * step));
-        d.add(pixels, load(strip + i + 3 * step));
-      }
+      ProductSum sums[4];
+      dot_products(patch, count, strip, step, sums);
       std::int32_t totals[4];
-      store_totals(a.pairs(), b.pairs(), c.pairs(), d.pairs(), totals);
+      store_totals(sums[0].pairs(), sums[1].pairs(), sums[2].pairs(), sums[3].pairs(), totals);
       for (int i = 0; i < 4; ++i) out[i * pitch] = totals[i];
     }
     for (; rows > 0; --rows, strip += step, out += pitch) {
-      ProductSum sum;
-      for (std::ptrdiff_t i = 0; i < count; i += kLanes16) sum.add(load(patch + i), load(strip + i));
-      *out = total(sum.pairs());
+      ProductSum sum[1];
+      dot_products(patch, count, strip, step, sum);
+      *out = total(sum[0].pairs());
     }
   }
 
