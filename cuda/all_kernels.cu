@@ -5,6 +5,8 @@
 #include "cuda/blur.cu"
 #include "cuda/convert.cu"
 #include "cuda/corners.cu"
+#include "cuda/flow_steps.cu"
+#include "cuda/flow_sweeps.cu"
 #include "cuda/normalise.cu"
 #include "cuda/probe.cu"
 #include "cuda/resample.cu"

@@ -29,4 +29,8 @@ void queue_copy(Stream& stream, void* to, const void* from, std::size_t bytes, c
   check(cudaMemcpyAsync(to, from, bytes, kind, stream.handle()), "queue a copy");
 }
 
+void queue_clear(Stream& stream, void* start, std::size_t bytes) {
+  check(cudaMemsetAsync(start, 0, bytes, stream.handle()), "clear memory");
+}
+
 }  // namespace treadlight::cuda

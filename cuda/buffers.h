@@ -53,5 +53,6 @@ class MappedBuffer {
 };
 
 void queue_copy(Stream& stream, void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind);
+void queue_clear(Stream& stream, void* start, std::size_t bytes);
 
 }  // namespace treadlight::cuda

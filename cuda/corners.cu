@@ -110,7 +110,6 @@ __global__ void __launch_bounds__(kCornerThreads)
 
 void queue_corners(Stream& stream, const Plane& image, CornerScore score, const CornerGrid& grid,
                    Rank* cells) {
-  check(cudaMemsetAsync(cells, 0, sizeof(Rank) * grid.columns * grid.rows, stream.handle()), "clear memory");
   launch(stream, corners, tiles_over(grid.area.width, grid.area.height, kScoreColumns - 2, kScoreRows - 2),
          dim3(kScoreColumns, kScoreStrips), image, score, grid, cells);
 }

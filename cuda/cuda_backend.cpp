@@ -2,38 +2,22 @@
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
 
 #include "cuda/buffers.h"
-#include "cuda/kernels.h"
+#include "cuda/device_image.h"
+#include "cuda/flow_solver.h"
 #include "cuda/uploader.h"
 #include "host/kernels/argument_checks.h"
-#include "treadlight/error.h"
 
 namespace treadlight::cuda {
 namespace {
-
-class DeviceImage : public Image {
- public:
-  DeviceImage(Stream& stream, Size size) : Image(size), memory_(stream.allocate_on_device(bytes())) {}
-
-  std::size_t bytes() const { return static_cast<std::size_t>(pitch_for(size().width)) * size().height; }
-  Canvas canvas() const {
-    return {static_cast<std::uint8_t*>(memory_.get()), pitch_for(size().width), size()};
-  }
-
- private:
-  Stream::Memory memory_;
-};
 
 struct DeviceTable : RemapTable {
   Size size;
   Size source_size;
   Stream::Memory entries;
 };
-
-const DeviceImage& on_device(const Image& image) { return static_cast<const DeviceImage&>(image); }
-Canvas canvas(Image& image) { return on_device(image).canvas(); }
-Plane plane(const Image& image) { return on_device(image).canvas().plane(); }
 
 /// How many places one way a job answers for. Where there are several jobs, each also scores a rim.
 int places_per_job(int places) { return places <= kSearchSpan ? kSearchSpan : kSearchSpan - 2; }
@@ -142,6 +126,7 @@ class CudaBackend : public Backend {
     const std::size_t most_cells = static_cast<std::size_t>(image.size().width / grid.cell_px + 2) *
                                    (image.size().height / grid.cell_px + 2);
     Rank* const cells = cells_.reserve<Rank>(most_cells);
+    queue_clear(stream_, cells, found.size() * sizeof(Rank));
     queue_corners(stream_, plane(image), options.score, grid, cells);
     const Rank* const ranks = fetch(cells, found.size());
     std::transform(ranks, ranks + found.size(), found.begin(), corner_of);
@@ -197,10 +182,12 @@ class CudaBackend : public Backend {
     cells.assign(results.host, results.host + count);
   }
 
-  void dense_flow(const Image& from, const Image& to, FlowPreset /*preset*/, const FlowField* initial,
-                  FlowField& /*flow*/) override {
+  void dense_flow(const Image& from, const Image& to, FlowPreset preset, const FlowField* initial,
+                  FlowField& flow) override {
     check_dense_flow(from, to, initial);
-    throw Error("flow: this back end has no dense flow; use another method");
+    if (!solver_ || !solver_->serves(from.size(), preset))
+      solver_.emplace(*this, stream_, from.size(), preset);
+    solver_->solve(from, to, initial, flow);
   }
 
   void run_fixed(const void* key, const std::function<void()>& steps) override { stream_.replay(key, steps); }
@@ -229,6 +216,7 @@ class CudaBackend : public Backend {
   MappedBuffer results_{stream_};
   DeviceBuffer cells_{stream_};
   std::vector<SearchJob> jobs_;
+  std::optional<FlowSolver> solver_;
 };
 
 }  // namespace

@@ -46,7 +46,7 @@ void queue_normalise(Stream& stream, const Plane& source, const Plane& mask, con
 /// least.
 using Rank = unsigned long long;
 
-/// Leaves the rank of each cell's best corner, or zero.
+/// Raises each of `cells` to the rank of its best corner.
 void queue_corners(Stream& stream, const Plane& image, CornerScore score, const CornerGrid& grid,
                    Rank* cells);
 Corner corner_of(Rank rank);

@@ -10,7 +10,7 @@ namespace treadlight {
 
 struct OpenedBackend {
   std::unique_ptr<Backend> backend;
-  std::string note;  ///< why `automatic` did not take a GPU, or empty
+  std::string note;  ///< why `automatic` or `opencv` did not take a GPU, or empty
 };
 
 /// Throws Error if a back end that was asked for by name cannot be had.

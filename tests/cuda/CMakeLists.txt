@@ -12,9 +12,22 @@ target_link_libraries(treadlight_cuda_emulated
   PRIVATE Boost::context fmt::fmt Threads::Threads treadlight_exact_arithmetic)
 
 treadlight_test(emulated
-  SOURCES emulated_parity_test.cpp emulator_test.cpp
-  LINK treadlight_cuda_emulated treadlight_parity)
+  SOURCES cuda_backend_test.cpp emulated_parity_test.cpp emulator_test.cpp
+  LINK treadlight_cuda_emulated treadlight_backends treadlight_parity)
 
 treadlight_test(gpu SOURCES gpu_parity_test.cpp LINK treadlight_backends treadlight_cuda treadlight_parity)
 
 treadlight_test(no_toolkit SOURCES no_toolkit_test.cpp ../../cuda/no_toolkit.cpp LINK treadlight_backends)
+
+if(TARGET treadlight_opencv_module)
+  treadlight_test(opencv_backend SOURCES opencv_test.cpp LINK treadlight_backends treadlight_reference)
+  # Where the module is looked for: beside the program's folder.
+  set_target_properties(opencv_backend_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
+endif()
+
+# The whole program with the emulator as its GPU. It is not installed.
+if(TARGET treadlight)
+  add_executable(treadlight-emulated ../../tools/cli/main.cpp)
+  target_link_libraries(treadlight-emulated PRIVATE treadlight_cuda_emulated treadlight_cli)
+  set_target_properties(treadlight-emulated PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+endif()

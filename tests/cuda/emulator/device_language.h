@@ -14,7 +14,6 @@
 #define __host__
 #define __forceinline__ inline __attribute__((always_inline))
 #define __launch_bounds__(...)
-#define __align__(bytes) __attribute__((aligned(bytes)))
 
 // One block runs at a time, so a static is shared by just that block. In a section of their own, they can be
 // filled with garbage before a launch; outside one, AddressSanitizer guards them.
@@ -42,9 +41,6 @@ struct alignas(16) float4 {
 };
 struct alignas(8) uint2 {
   unsigned x, y;
-};
-struct alignas(16) uint4 {
-  unsigned x, y, z, w;
 };
 
 inline uint3 threadIdx;
@@ -111,6 +107,13 @@ T atomicMax(T* address, T value) {
 inline unsigned __dp4a(unsigned a, unsigned b, unsigned sum) {
   return sum + (a & 255) * (b & 255) + (a >> 8 & 255) * (b >> 8 & 255) + (a >> 16 & 255) * (b >> 16 & 255) +
          (a >> 24) * (b >> 24);
+}
+
+inline unsigned __vsadu4(unsigned a, unsigned b) {
+  unsigned sum = 0;
+  for (int bits = 0; bits < 32; bits += 8)
+    sum += std::abs(static_cast<int>((a >> bits & 255) - (b >> bits & 255)));
+  return sum;
 }
 
 inline unsigned __funnelshift_r(unsigned low, unsigned high, unsigned shift) {

@@ -41,6 +41,9 @@ Counters take_counters();
 /// Lets `calls` more runtime calls succeed. All later ones fail, as they do after a real fault.
 void fail_after(int calls);
 
+/// Lets `calls` more succeed, and fails only the next. That goes unnoticed unless the very call is checked.
+void fail_once_after(int calls);
+
 /// The first misuse found since `reset`, or empty. It is also the text of the error that the calls return.
 std::string complaint();
 

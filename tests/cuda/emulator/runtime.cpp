@@ -42,6 +42,7 @@ struct Device {
   std::set<cudaStream_t> streams;
   int handles = 0;
   std::optional<int> calls_left;
+  bool failure_stays = true;
   cudaError_t fault = cudaSuccess;
   std::string complaint;
 } device;
@@ -61,8 +62,8 @@ cudaError_t admit() {
   ++device.counters.calls;
   if (device.settings.condition == Condition::no_driver) return cudaErrorInsufficientDriver;
   if (device.settings.condition == Condition::no_device) return cudaErrorNoDevice;
-  if (device.calls_left && (*device.calls_left)-- <= 0) complain(cudaErrorLaunchFailure, "");
-  return device.fault;
+  if (!device.calls_left || (*device.calls_left)-- != 0) return device.fault;
+  return device.failure_stays ? complain(cudaErrorLaunchFailure, "") : cudaErrorMemoryAllocation;
 }
 
 template <class Body>
@@ -77,9 +78,9 @@ cudaError_t call(Body body) {
 template <class Body>
 cudaError_t release_call(Body body) {
   const std::lock_guard lock(device.mutex);
-  admit();
-  body();
-  return device.fault;
+  const cudaError_t refusal = admit();
+  body(refusal != cudaSuccess);
+  return refusal != cudaSuccess ? refusal : device.fault;
 }
 
 void refuse_in_capture(const char* what) {
@@ -118,7 +119,7 @@ cudaError_t allocate(void** start, std::size_t bytes, Place place) {
 
 // As in CUDA, freeing memory waits for the whole device.
 cudaError_t release(void* start, Place place) {
-  return release_call([&] {
+  return release_call([&](bool /*refused*/) {
     refuse_in_capture("a release of memory");
     ++device.counters.synchronisations;
     for (cudaStream_t stream : device.streams) run_until(stream, queued(stream));
@@ -170,6 +171,13 @@ Counters take_counters() {
 void fail_after(int calls) {
   const std::lock_guard lock(device.mutex);
   device.calls_left = calls;
+  device.failure_stays = true;
+}
+
+void fail_once_after(int calls) {
+  const std::lock_guard lock(device.mutex);
+  device.calls_left = calls;
+  device.failure_stays = false;
 }
 
 std::string complaint() {
@@ -211,10 +219,6 @@ const char* cudaGetErrorString(cudaError_t error) {
 
 cudaError_t cudaGetDevice(int* number) {
   return call([&] { *number = 0; });
-}
-
-cudaError_t cudaGetDeviceCount(int* count) {
-  return call([&] { *count = 1; });
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
@@ -266,7 +270,7 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) 
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-  return release_call([&] {
+  return release_call([&](bool /*refused*/) {
     if (!exists(stream)) return;
     run_until(stream, queued(stream));
     device.streams.erase(stream);
@@ -287,7 +291,7 @@ cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
 }
 
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
-  return release_call([&] { drop_handle(event); });
+  return release_call([&](bool /*refused*/) { drop_handle(event); });
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
@@ -314,12 +318,12 @@ cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*
 }
 
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
-  return release_call([&] {
+  return release_call([&](bool refused) {
     *graph = nullptr;
     capturing = false;
     if (!exists(stream)) return;
     if (!stream->capture) complain(cudaErrorInvalidValue, "no capture to end");
-    if (device.fault == cudaSuccess) *graph = make_handle(std::move(*stream->capture));
+    if (!refused && device.fault == cudaSuccess) *graph = make_handle(std::move(*stream->capture));
     stream->capture.reset();
   });
 }
@@ -339,9 +343,9 @@ cudaError_t cudaGraphLaunch(cudaGraphExec_t executable, cudaStream_t stream) {
 }
 
 cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
-  return release_call([&] { drop_handle(graph); });
+  return release_call([&](bool /*refused*/) { drop_handle(graph); });
 }
 
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t executable) {
-  return release_call([&] { drop_handle(executable); });
+  return release_call([&](bool /*refused*/) { drop_handle(executable); });
 }
