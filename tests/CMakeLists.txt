@@ -1,6 +1,7 @@
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
+add_subdirectory(text)
 add_subdirectory(pictures)
 add_subdirectory(kernels)
 add_subdirectory(cuda)

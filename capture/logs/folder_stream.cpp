@@ -42,10 +42,11 @@ bool FolderStream::next_file(Entry& entry) {
   return false;
 }
 
-std::optional<std::int64_t> time_in_name(const std::string& name, int unit_exponent) {
-  std::string_view stem = std::string_view(name).substr(0, name.rfind('.'));
+std::optional<std::int64_t> time_in_name(std::string_view name, int unit_exponent) {
+  std::string_view stem = name.substr(0, name.rfind('.'));
   const std::size_t before = stem.find_last_not_of("0123456789.");
   if (before != std::string_view::npos) stem.remove_prefix(before + 1);
+  if (starts_with(stem, ".")) stem.remove_prefix(1);
   return parse_time_ns(stem, unit_exponent);
 }
 

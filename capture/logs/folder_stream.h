@@ -36,6 +36,6 @@ class FolderStream : public Stream {
 
 /// The time that a file's name gives, without its extension and any letters in front, as in
 /// "left_1700000000.png".
-std::optional<std::int64_t> time_in_name(const std::string& name, int unit_exponent);
+std::optional<std::int64_t> time_in_name(std::string_view name, int unit_exponent);
 
 }  // namespace treadlight

@@ -34,15 +34,27 @@ struct Batch {
       most == skipped.end() ? stream.path() + ": has no samples" : most->second.first, name));
 }
 
+// The inputs keep references to both arguments.
+std::vector<Merge::Input> merge_inputs(const std::string& log, const Rig& rig) {
+  check_rig(rig);
+  std::vector<Merge::Input> inputs;
+  inputs.reserve(rig.sensors.size());
+  for (const Sensor& sensor : rig.sensors) {
+    inputs.push_back({[request = StreamRequest{log, rig, sensor}] { return open_stream(request); },
+                      sensor.source.time_offset_s});
+  }
+  return inputs;
+}
+
 // Fills batches from the merged streams.
 class BatchReader {
  public:
-  BatchReader(const std::string& log, const Rig& rig)
-      : streams_(open_streams(log, rig)), merge_(merge_inputs(rig)), usable_(streams_.size()) {
-    for (const Sensor& sensor : rig.sensors) names_.push_back(sensor.name);
-    for (std::size_t i = 0; i < streams_.size(); ++i) {
-      if (merge_.has_ended(i)) fail_unusable(*streams_[i], names_[i]);
-    }
+  BatchReader(std::string log, Rig rig)
+      : log_(std::move(log)),
+        rig_(std::move(rig)),
+        merge_(merge_inputs(log_, rig_)),
+        usable_(rig_.sensors.size()) {
+    require_usable_sensors();
   }
 
   bool fill(Batch& batch) {
@@ -52,7 +64,7 @@ class BatchReader {
          !has_frame && batch.samples.size() < kMaxBatchSamples && merge_.next(entry_);) {
       const std::size_t sensor = entry_.sample.sensor;
       if (std::holds_alternative<ImageView>(entry_.sample.reading)) {
-        has_frame = streams_[sensor]->load(entry_, batch.picture);
+        has_frame = merge_.stream(sensor).load(entry_, batch.picture);
         if (!has_frame) continue;
         entry_.sample.reading = batch.picture.view();
         batch.frame_place = entry_.place;
@@ -60,41 +72,35 @@ class BatchReader {
       usable_[sensor] = true;
       batch.samples.push_back(entry_.sample);
     }
+    require_usable_sensors();
     batch.fraction_read = 1;
-    for (std::size_t i = 0; i < streams_.size(); ++i) {
-      if (!merge_.has_ended(i)) {
-        batch.fraction_read = std::min(batch.fraction_read, streams_[i]->fraction_read());
-      } else if (!usable_[i]) {
-        fail_unusable(*streams_[i], names_[i]);
-      }
+    for (std::size_t i = 0; i < usable_.size(); ++i) {
+      if (!merge_.has_ended(i))
+        batch.fraction_read = std::min(batch.fraction_read, merge_.stream(i).fraction_read());
     }
     seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return !batch.samples.empty();
   }
 
-  const std::vector<std::unique_ptr<Stream>>& streams() const { return streams_; }
+  std::vector<SkippedByReason> skipped() const {
+    std::vector<SkippedByReason> skipped(usable_.size());
+    for (std::size_t i = 0; i < skipped.size(); ++i) skipped[i] = merge_.stream(i).skipped();
+    return skipped;
+  }
+
   double seconds() const { return seconds_; }
 
  private:
-  static std::vector<std::unique_ptr<Stream>> open_streams(const std::string& log, const Rig& rig) {
-    check_rig(rig);
-    std::vector<std::unique_ptr<Stream>> streams;
-    streams.reserve(rig.sensors.size());
-    for (const Sensor& sensor : rig.sensors) streams.push_back(open_stream({log, rig, sensor}));
-    return streams;
+  void require_usable_sensors() const {
+    for (std::size_t i = 0; i < usable_.size(); ++i) {
+      if (merge_.has_ended(i) && !usable_[i]) fail_unusable(merge_.stream(i), rig_.sensors[i].name);
+    }
   }
 
-  std::vector<Merge::Input> merge_inputs(const Rig& rig) const {
-    std::vector<Merge::Input> inputs(streams_.size());
-    for (std::size_t i = 0; i < inputs.size(); ++i)
-      inputs[i] = {streams_[i].get(), rig.sensors[i].source.time_offset_s};
-    return inputs;
-  }
-
-  std::vector<std::unique_ptr<Stream>> streams_;
+  std::string log_;
+  Rig rig_;
   Merge merge_;
   std::vector<bool> usable_;
-  std::vector<std::string> names_;
   Entry entry_;
   double seconds_ = 0;
 };
@@ -137,11 +143,7 @@ const std::string& LogReader::frame_place() const { return parts_->frame_place; 
 
 double LogReader::fraction_read() const { return parts_->fraction_read; }
 
-std::vector<SkippedByReason> LogReader::skipped() const {
-  std::vector<SkippedByReason> skipped;
-  for (const auto& stream : parts_->reader.streams()) skipped.push_back(stream->skipped());
-  return skipped;
-}
+std::vector<SkippedByReason> LogReader::skipped() const { return parts_->reader.skipped(); }
 
 double LogReader::reading_seconds() const { return parts_->reader.seconds(); }
 

@@ -15,7 +15,8 @@ namespace {
 constexpr std::size_t kLookahead = 8;
 // A smaller step back is jitter or a late batch. Undoing those would add up to a drift between streams.
 constexpr std::int64_t kMinStepBackNs = 350'000'000;
-// A jump forwards is a gap, unless no sensor could have been silent for so long.
+// A jump forwards is a gap if it is short, and a step if no sensor could have been silent for so long.
+constexpr std::int64_t kMaxSureGapNs = 5'000'000'000;
 constexpr std::int64_t kMinStepForwardNs = 86'400'000'000'000;
 
 std::int64_t shifted(std::int64_t time_ns, std::int64_t offset_ns) {
@@ -68,14 +69,40 @@ std::int64_t due_time_ns(const std::deque<Entry>& ahead, std::int64_t offset_ns,
 Merge::Merge(const std::vector<Input>& inputs) : lanes_(inputs.size()) {
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     lanes_[i].input = inputs[i];
+    lanes_[i].stream = inputs[i].open();
     advance(lanes_[i]);
   }
+}
+
+// From the median of the last three stamps, of which one may be a stray.
+std::int64_t Merge::end_ns(Lane& lane) {
+  if (!lane.last_stamp_ns) {
+    const std::unique_ptr<Stream> again = lane.input.open();
+    std::array<std::int64_t, 3> last = {-kMaxTimeNs, -kMaxTimeNs, -kMaxTimeNs};
+    for (Entry entry; again->next(entry);) last = {last[1], last[2], stamp(entry)};
+    std::sort(last.begin(), last.end());
+    lane.last_stamp_ns = add_seconds(last[1], lane.input.time_offset_s);
+  }
+  return shifted(*lane.last_stamp_ns, lane.offset_ns);
+}
+
+// A log's sensors stop together. After a gap a stream still ends with the others; after a step of its own
+// clock, later by that step.
+bool Merge::ends_late_by(Lane& lane, std::int64_t jump_ns) {
+  std::optional<std::int64_t> least_late_ns;
+  for (Lane& other : lanes_) {
+    if (&other == &lane) continue;
+    const std::int64_t late_ns = end_ns(lane) - end_ns(other);
+    if (!least_late_ns || std::abs(late_ns) < std::abs(*least_late_ns)) least_late_ns = late_ns;
+  }
+  return least_late_ns && *least_late_ns > 0 &&
+         std::abs(*least_late_ns - jump_ns) < std::min(jump_ns / 4, kMaxSureGapNs);
 }
 
 // Streams on one clock see the same step, each give or take its jitter. They share the first one's offset,
 // which keeps them in the exact order of their new stamps. An offset of zero is a clock that has stepped back
 // again.
-void Merge::undo_clock_step(Lane& lane, std::int64_t previous_ns) const {
+void Merge::undo_clock_step(Lane& lane, std::int64_t previous_ns) {
   const std::int64_t first_ns = stamp(lane.ahead[0]);
   const std::int64_t expected_ns = shifted(previous_ns, lane.period_ns);
   const auto miss_ns = [&](std::int64_t offset_ns) { return shifted(first_ns, offset_ns) - expected_ns; };
@@ -92,13 +119,16 @@ void Merge::undo_clock_step(Lane& lane, std::int64_t previous_ns) const {
   for (const Lane& other : lanes_) {
     if (take_if_fitting(other.offset_ns, other.period_ns)) return;
   }
-  if (jump_ns < -lane.period_ns || jump_ns > kMinStepForwardNs) lane.offset_ns = expected_ns - first_ns;
+  if (jump_ns < -lane.period_ns || jump_ns > kMinStepForwardNs ||
+      (jump_ns > kMaxSureGapNs && ends_late_by(lane, jump_ns))) {
+    lane.offset_ns = expected_ns - first_ns;
+  }
 }
 
 void Merge::advance(Lane& lane) {
   while (!lane.ended && lane.ahead.size() < kLookahead) {
     Entry& entry = lane.ahead.emplace_back();
-    lane.ended = !lane.input.stream->next(entry);
+    lane.ended = !lane.stream->next(entry);
     entry.sample.time_ns = add_seconds(entry.sample.time_ns, lane.input.time_offset_s);
     if (lane.ended) lane.ahead.pop_back();
   }

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -18,7 +20,8 @@ namespace treadlight {
 class Merge {
  public:
   struct Input {
-    Stream* stream = nullptr;  ///< must outlive the merge
+    /// Is called a second time if the merge has to know where the stream ends.
+    std::function<std::unique_ptr<Stream>()> open;
     double time_offset_s = 0;  ///< the rig's correction of its stamps
   };
 
@@ -28,12 +31,16 @@ class Merge {
   /// False when all streams have ended.
   bool next(Entry& entry);
 
+  Stream& stream(std::size_t index) const { return *lanes_[index].stream; }
+
   /// Whether all entries of this stream have gone out.
-  bool has_ended(std::size_t stream) const { return lanes_[stream].ahead.empty(); }
+  bool has_ended(std::size_t index) const { return lanes_[index].ahead.empty(); }
 
  private:
   struct Lane {
     Input input;
+    std::unique_ptr<Stream> stream;
+    std::optional<std::int64_t> last_stamp_ns;  ///< found on demand
     bool ended = false;
     std::deque<Entry> ahead;
     std::int64_t offset_ns = 0;          ///< added to its stamps to undo the steps of its clock
@@ -42,7 +49,9 @@ class Merge {
   };
 
   void advance(Lane& lane);
-  void undo_clock_step(Lane& lane, std::int64_t previous_ns) const;
+  void undo_clock_step(Lane& lane, std::int64_t previous_ns);
+  bool ends_late_by(Lane& lane, std::int64_t jump_ns);
+  static std::int64_t end_ns(Lane& lane);
 
   std::vector<Lane> lanes_;
 };

@@ -60,7 +60,7 @@ class OxtsStream : public FolderStream {
 std::unique_ptr<Stream> open_oxts_stream(const std::string& folder, const StreamRequest& request) {
   const std::filesystem::path root(folder);
   return std::make_unique<OxtsStream>(
-      SortedFolder((root / "data").string(), is_text_name),
+      SortedFolder((root / "data").string(), is_text_name, natural_less),
       std::make_unique<FrameTimes>((root / "timestamps.txt").string(), request.sensor.source, request.key()));
 }
 

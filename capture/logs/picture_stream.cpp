@@ -33,12 +33,24 @@ class PictureStream : public FolderStream {
   PictureReader reader_;
 };
 
+// Natural order would put 1.05 after 1.1.
+bool earlier_name(std::string_view a, std::string_view b) {
+  const auto a_ns = time_in_name(a, 9);
+  const auto b_ns = time_in_name(b, 9);
+  return a_ns == b_ns ? natural_less(a, b) : a_ns < b_ns;
+}
+
+bool has_fraction(const std::string& name) {
+  const std::size_t point = name.rfind('.', name.rfind('.') - 1);
+  return point != std::string::npos && point > 0 && is_digit(name[point - 1]) && is_digit(name[point + 1]);
+}
+
 SortedFolder list_pictures(const std::string& folder, const StreamRequest& request) {
-  SortedFolder files(folder, has_picture_extension);
+  SortedFolder files(folder, has_picture_extension, natural_less);
   const std::filesystem::path data = std::filesystem::path(folder) / "data";  // KITTI's raw layout
   std::error_code ignored;
   if (files.count() == 0 && is_directory(data, ignored))
-    files = SortedFolder(data.string(), has_picture_extension);
+    files = SortedFolder(data.string(), has_picture_extension, natural_less);
   if (files.count() == 0) {
     throw Error(fmt::format("{}: has no PNG, JPEG, PGM or PPM pictures; set {}.source to their folder",
                             folder, request.key()));
@@ -50,7 +62,7 @@ SortedFolder list_pictures(const std::string& folder, const StreamRequest& reque
 int exponent_of_names(SortedFolder files, const StreamRequest& request) {
   int exponent = time_unit_exponent(request.sensor.source);
   const std::string& first = files.first();
-  if (exponent == 9 && first.find('.') == first.rfind('.')) exponent = 0;
+  if (exponent == 9 && !has_fraction(first)) exponent = 0;
   // A few names are tried, since a stray picture may be among them.
   std::optional<std::int64_t> previous_ns;
   int good_steps = 0;
@@ -74,6 +86,8 @@ int exponent_of_names(SortedFolder files, const StreamRequest& request) {
 std::unique_ptr<Stream> open_picture_stream(const std::string& folder, const StreamRequest& request) {
   SortedFolder files = list_pictures(folder, request);
   auto times = open_camera_times(folder, request);
+  if (!times && has_fraction(files.first()))
+    files = SortedFolder(files.path(), has_picture_extension, earlier_name);
   const int name_exponent = times ? 0 : exponent_of_names(files, request);
   return std::make_unique<PictureStream>(std::move(files), std::move(times), name_exponent);
 }

@@ -64,11 +64,11 @@ RecordReader::Column RecordReader::locate(const std::string& name) const {
                             table_.path(), in_quotes(theirs), key));
   }
   if (const auto index = table_.find(theirs)) {
-    if (layout.width <= layout.header.size() + 1 || layout.ragged) return {name, *index, sign};
+    if (layout.filled_width <= layout.header.size()) return {name, *index, sign};
     throw Error(
         fmt::format("{}: has {} headers over {} columns; correct the header, or use semicolons between "
                     "numbers that have decimal commas",
-                    table_.path(), layout.header.size(), layout.width));
+                    table_.path(), layout.header.size(), layout.filled_width));
   }
   throw Error(fmt::format("{}: has no column {} (the nearest is {}); set {} to one of {}", table_.path(),
                           in_quotes(theirs), in_quotes(nearest_word(theirs, layout.header)), key,
@@ -98,14 +98,11 @@ std::string_view RecordReader::cell(const Column& column) const {
 std::string RecordReader::shape_fault() const {
   const TableLayout& layout = table_.layout();
   const std::vector<std::string_view>& cells = table_.cells();
-  std::size_t filled = cells.size();
-  while (filled > 0 && cells[filled - 1].empty()) --filled;
-  const std::size_t usual =
-      layout.header.empty() ? layout.width : std::min(layout.width, layout.header.size());
+  const bool headed = !layout.header.empty();
+  const std::size_t usual = headed ? std::min(layout.width, layout.header.size()) : layout.width;
   const bool too_short = !layout.ragged && cells.size() < usual && cells.size() <= last_index_ + 1;
-  const bool too_long = layout.header.empty() || !time_
-                            ? !layout.ragged && filled > layout.width
-                            : filled > std::max(layout.header.size(), layout.width);
+  const bool too_long =
+      (headed || !layout.ragged) && filled_width(cells) > std::max(layout.header.size(), layout.width);
   if (!too_short && !too_long) return {};
   return fmt::format("the row has {} cells where others have {}", cells.size(), layout.width);
 }

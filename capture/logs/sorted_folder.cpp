@@ -8,7 +8,6 @@
 #include <system_error>
 #include <utility>
 
-#include "text/words.h"
 #include "treadlight/error.h"
 
 namespace treadlight {
@@ -28,11 +27,11 @@ void SortedFolder::for_each_name(Visit visit) const {
   }
 }
 
-SortedFolder::SortedFolder(std::string path, Filter wanted, std::size_t window)
-    : path_(std::move(path)), wanted_(wanted), window_(window) {
+SortedFolder::SortedFolder(std::string path, Filter wanted, Order less, std::size_t window)
+    : path_(std::move(path)), wanted_(wanted), less_(less), window_(window) {
   for_each_name([&](const std::string& name) {
-    if (count_ == 0 || natural_less(name, first_)) first_ = name;
-    if (count_ == 0 || natural_less(last_, name)) last_ = name;
+    if (count_ == 0 || less_(name, first_)) first_ = name;
+    if (count_ == 0 || less_(last_, name)) last_ = name;
     ++count_;
   });
 }
@@ -43,16 +42,16 @@ void SortedFolder::fill_window() {
   position_ = 0;
   if (previous_ == last_) return;
   for_each_name([&](const std::string& name) {
-    if (names_.size() == window_ && !natural_less(name, names_.front())) return;
-    if (!natural_less(previous_, name) || natural_less(last_, name)) return;
+    if (names_.size() == window_ && !less_(name, names_.front())) return;
+    if ((!previous_.empty() && !less_(previous_, name)) || less_(last_, name)) return;
     if (names_.size() == window_) {
-      std::pop_heap(names_.begin(), names_.end(), natural_less);
+      std::pop_heap(names_.begin(), names_.end(), less_);
       names_.pop_back();
     }
     names_.push_back(name);
-    std::push_heap(names_.begin(), names_.end(), natural_less);
+    std::push_heap(names_.begin(), names_.end(), less_);
   });
-  std::sort_heap(names_.begin(), names_.end(), natural_less);
+  std::sort_heap(names_.begin(), names_.end(), less_);
 }
 
 std::optional<std::string> SortedFolder::next() {

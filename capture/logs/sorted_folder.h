@@ -4,18 +4,21 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace treadlight {
 
-/// The names of a folder's files in natural order, without the hidden ones. It holds one window of names at a
+/// The names of a folder's files in order, without the hidden ones. It holds one window of names at a
 /// time and lists the folder again for the next, so that memory does not grow with the log.
 class SortedFolder {
  public:
   using Filter = bool (*)(const std::string& name);
 
-  /// Throws Error if the folder cannot be listed.
-  SortedFolder(std::string path, Filter wanted, std::size_t window = 8192);
+  using Order = bool (*)(std::string_view a, std::string_view b);
+
+  /// `less` is a strict total order. Throws Error if the folder cannot be listed.
+  SortedFolder(std::string path, Filter wanted, Order less, std::size_t window = 8192);
 
   std::optional<std::string> next();
 
@@ -31,6 +34,7 @@ class SortedFolder {
 
   std::string path_;
   Filter wanted_;
+  Order less_;
   std::size_t window_;
   std::int64_t count_ = 0;
   std::string first_;

@@ -45,7 +45,7 @@ class Stream {
   SkippedByReason skipped_;
 };
 
-/// What it takes to open a sensor's stream. The references need only outlive the opening.
+/// What it takes to open a sensor's stream. The stream keeps none of the references.
 struct StreamRequest {
   const std::string& log;
   const Rig& rig;

@@ -89,6 +89,26 @@ std::size_t find_first_row(const std::vector<Cells>& rows) {
   return std::find_if(rows.begin(), rows.end(), is_data) - rows.begin();
 }
 
+// What stands just above the first good row and is mostly digits is no title, but a damaged row.
+std::size_t include_damaged_rows(const std::vector<std::string>& lines, std::size_t first_row) {
+  const auto is_mostly_digits = [](const std::string& line) {
+    return !is_comment(line) &&
+           2 * static_cast<std::size_t>(std::count_if(line.begin(), line.end(), is_digit)) >= line.size();
+  };
+  while (first_row > 0 && is_mostly_digits(lines[first_row - 1])) --first_row;
+  return first_row;
+}
+
+// Below a header, rows of words that are as wide as it hold units or types.
+std::size_t skip_unit_rows(const std::vector<Cells>& rows, std::size_t row, std::size_t header_width) {
+  const auto is_unit_row = [&](const Cells& cells) {
+    return count_numeric(cells) == 0 &&
+           (count_filled(cells) == 0 || (cells.size() == header_width && header_width > 1));
+  };
+  while (row < rows.size() && is_unit_row(rows[row])) ++row;
+  return row;
+}
+
 Cells header_cells(std::string_view line, char separator) {
   Cells cells;
   // "# t x y" has a sign too many, while "%time,x" may be how the rig spells it.
@@ -118,9 +138,13 @@ std::optional<std::size_t> find_named_header(const std::vector<std::string>& lin
 
 void measure_width(const std::vector<Cells>& rows, TableLayout& layout) {
   std::vector<std::size_t> widths;
-  for (std::size_t i = layout.first_row; i < rows.size(); ++i) {
-    if (count_numeric(rows[i]) > 0) widths.push_back(rows[i].size());
+  std::vector<std::size_t> filled_widths;
+  for (const Cells& row : rows) {
+    if (count_numeric(row) == 0) continue;
+    widths.push_back(row.size());
+    filled_widths.push_back(filled_width(row));
   }
+  layout.filled_width = median(filled_widths);
   layout.width = median(widths);
   const std::size_t odd = widths.size() - std::count(widths.begin(), widths.end(), layout.width);
   layout.ragged = odd > 2 + widths.size() / 20;
@@ -133,17 +157,19 @@ TableLayout detect_layout(const std::vector<std::string>& lines,
   TableLayout layout;
   layout.separator = detect_separator(lines);
   std::vector<Cells> rows = split_lines(lines, layout.separator);
-  const auto named_header = find_named_header(lines, layout.separator, expected_headers);
-  if (named_header) std::fill_n(rows.begin(), *named_header + 1, Cells());
-  const auto has_number = [](const Cells& row) { return count_numeric(row) > 0; };
-  layout.first_row =
-      named_header ? std::find_if(rows.begin(), rows.end(), has_number) - rows.begin() : find_first_row(rows);
+  if (const auto named = find_named_header(lines, layout.separator, expected_headers)) {
+    const Cells header = header_cells(lines[*named], layout.separator);
+    layout.header.assign(header.begin(), header.end());
+    layout.first_row = skip_unit_rows(rows, *named + 1, header.size());
+  } else {
+    layout.first_row = include_damaged_rows(lines, find_first_row(rows));
+  }
+  rows.erase(rows.begin(), rows.begin() + layout.first_row);
   layout.decimal_mark = detect_decimal_mark(rows, layout.separator);
   measure_width(rows, layout);
-  if (named_header || layout.first_row > 0) {
-    const Cells header = header_cells(lines[named_header.value_or(layout.first_row - 1)], layout.separator);
-    const bool is_title = !named_header && count_filled(header) < 2 && layout.width > 1;
-    if (!is_title) layout.header.assign(header.begin(), header.end());
+  if (layout.header.empty() && layout.first_row > 0) {
+    const Cells above = header_cells(lines[layout.first_row - 1], layout.separator);
+    if (2 * count_filled(above) > layout.filled_width) layout.header.assign(above.begin(), above.end());
   }
   return layout;
 }
@@ -165,6 +191,12 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
     }
     cells.push_back(cell);
   }
+}
+
+std::size_t filled_width(const std::vector<std::string_view>& cells) {
+  std::size_t width = cells.size();
+  while (width > 0 && cells[width - 1].empty()) --width;
+  return width;
 }
 
 bool is_comment(std::string_view line) { return without_comment_sign(line).size() != trimmed(line).size(); }

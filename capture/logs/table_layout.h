@@ -15,6 +15,7 @@ struct TableLayout {
   std::vector<std::string> header;  ///< empty if there is none
   std::size_t first_row = 0;        ///< among the lines; past title, header and units
   std::size_t width = 0;            ///< the cells in a typical row
+  std::size_t filled_width = 0;     ///< the same, without empty cells at its end
   bool ragged = false;              ///< rows of other widths are common, so they are no sign of damage
 };
 
@@ -25,6 +26,9 @@ TableLayout detect_layout(const std::vector<std::string>& lines,
 
 /// Cells without their quotes and blanks. They point into `line`.
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);
+
+/// The number of cells up to the last that is not empty.
+std::size_t filled_width(const std::vector<std::string_view>& cells);
 
 bool is_comment(std::string_view line);
 

@@ -45,9 +45,9 @@ Drive read_drive(const Setting& setting) {
                                                                   {"ackermann", DriveType::ackermann},
                                                                   {"tricycle", DriveType::tricycle},
                                                                   {"free", DriveType::free}});
-  section.read("wheel_radius_m", drive.wheel_radius_m);
-  section.read("track_m", drive.track_m);
-  section.read("wheelbase_m", drive.wheelbase_m);
+  section.read_positive("wheel_radius_m", drive.wheel_radius_m);
+  section.read_positive("track_m", drive.track_m);
+  section.read_positive("wheelbase_m", drive.wheelbase_m);
   if (const Setting* wheels = section.find("wheels")) {
     for (const Setting& wheel : wheels->children) {
       if (wheels->kind == Setting::Kind::list) Section(wheel).need("name", "front");
@@ -124,7 +124,7 @@ CameraSettings read_camera(const Section& section, const std::string& source, co
   section.read("readout_s", camera.readout_s);
   section.read("height_from", camera.height_from);
   section.read("times", camera.times);
-  section.read("fps", camera.fps);
+  section.read_positive("fps", camera.fps);
   if (const Setting* mask = section.find("mask"))
     camera.mask = read_picture(file_beside_rig(*mask, rig_path));
   return camera;
@@ -145,7 +145,7 @@ WheelSettings read_wheels(const Section& section) {
                 {"velocity", WheelQuantity::velocity}});
   section.read("unit", wheels.unit,
                {{"m", WheelUnit::m}, {"rad", WheelUnit::rad}, {"ticks", WheelUnit::ticks}});
-  section.read("ticks_per_turn", wheels.ticks_per_turn);
+  section.read_positive("ticks_per_turn", wheels.ticks_per_turn);
   section.read("wraps_at", wheels.wraps_at);
   return wheels;
 }

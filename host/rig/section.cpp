@@ -105,6 +105,13 @@ void Section::read(const std::string& key, double& target) const {
   if (const Setting* child = find(key)) target = as_number(*child);
 }
 
+void Section::read_positive(const std::string& key, double& target) const {
+  read(key, target);
+  const Setting* child = find(key);
+  if (child != nullptr && target == 0)
+    child->fail("is 0, which cannot be; give a positive number, or remove it");
+}
+
 void Section::read(const std::string& key, int& target) const {
   const Setting* child = find(key);
   if (child == nullptr) return;

@@ -50,6 +50,9 @@ class Section {
   void read(const std::string& key, int& target) const;
   void read(const std::string& key, Vector3& target) const;
 
+  /// For a value of which zero stands for "not given", so that a file cannot give zero.
+  void read_positive(const std::string& key, double& target) const;
+
   template <typename Value>
   void read(const std::string& key, Value& target, Choices<Value> choices) const {
     if (const Setting* setting = find(key)) target = as_choice(*setting, choices);

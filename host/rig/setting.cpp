@@ -87,30 +87,43 @@ class YamlReader {
   int count_ = 0;
 };
 
+std::vector<std::string> keys_of(const Setting& setting) {
+  std::vector<std::string> keys;
+  keys.reserve(setting.children.size());
+  for (const Setting& child : setting.children) keys.push_back(child.key);
+  return keys;
+}
+
 void assign(Setting& parent, const std::string& path, const std::string& value, const std::string& place) {
   const std::size_t dot = path.find('.');
+  const bool is_last = dot == std::string::npos;
+  const bool removes = is_last && (value.empty() || value == "null");
   Setting fresh = child_of(parent, path.substr(0, dot), place);
-  auto& children = parent.children;
-  auto slot =
-      std::find_if(children.begin(), children.end(), [&](const Setting& s) { return s.key == fresh.key; });
+  std::vector<Setting>& children = parent.children;
+  const auto has_key = [&](const Setting& child) { return child.key == fresh.key; };
+  auto slot = std::find_if(children.begin(), children.end(), has_key);
   if (slot == children.end()) {
     if (parent.kind == Setting::Kind::text || parent.kind == Setting::Kind::list) {
       throw Error(
           fmt::format("{}: {} has no part {}; set it as a whole", place, parent.name, in_quotes(fresh.key)));
     }
+    // A new sensor starts with its type. Anything else is a slip in the name of an old one.
+    if (parent.name == "sensors" && (removes || (!is_last && path.substr(dot + 1) != "type"))) {
+      throw Error(fmt::format("{}: the rig has no sensor {}; {}", place, in_quotes(fresh.key),
+                              suggestion(fresh.key, keys_of(parent))));
+    }
     parent.kind = Setting::Kind::map;
     slot = children.insert(slot, fresh);
-  } else if (dot == std::string::npos && parent.kind == Setting::Kind::map &&
-             (value.empty() || value == "null")) {
+  } else if (removes && parent.kind == Setting::Kind::map) {
     children.erase(slot);
     return;
   }
-  if (dot != std::string::npos) {
+  if (is_last) {
+    YamlReader(place, false).read(value, fresh);
+    *slot = std::move(fresh);
+  } else {
     assign(*slot, path.substr(dot + 1), value, place);
-    return;
   }
-  YamlReader(place, false).read(value, fresh);
-  *slot = std::move(fresh);
 }
 
 }  // namespace

@@ -1,0 +1,1 @@
+treadlight_test(text SOURCES text_test.cpp LINK treadlight_text)
