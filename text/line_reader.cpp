@@ -30,7 +30,7 @@ void append_utf8(char32_t code, std::string& text) {
 
 bool looks_binary(std::string_view start) {
   const auto control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); };
-  return static_cast<std::size_t>(std::count_if(start.begin(), start.end(), control)) > 1 + start.size() / 20;
+  return std::count_if(start.begin(), start.end(), control) > 1;
 }
 
 }  // namespace
@@ -47,7 +47,7 @@ LineReader::LineReader(std::string path) : path_(std::move(path)) {
   read_block();
   detect_encoding();
   transcode_block();
-  if (looks_binary(std::string_view(block_).substr(0, 64))) {
+  if (looks_binary(std::string_view(block_).substr(0, 16))) {
     throw Error(path_ + ": is not a text file; unpack it, or save it as UTF-8 text");
   }
 }

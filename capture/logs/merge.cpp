@@ -15,9 +15,10 @@ namespace {
 constexpr std::size_t kLookahead = 8;
 // A smaller step back is jitter or a late batch. Undoing those would add up to a drift between streams.
 constexpr std::int64_t kMinStepBackNs = 350'000'000;
-// A jump forwards is a gap if it is short, and a step if no sensor could have been silent for so long.
+// A shorter jump forwards is taken for a gap without further ado.
 constexpr std::int64_t kMaxSureGapNs = 5'000'000'000;
-constexpr std::int64_t kMinStepForwardNs = 86'400'000'000'000;
+// Stamps further apart are not neighbours on one clock.
+constexpr std::int64_t kMaxPeriodNs = 86'400'000'000'000;
 
 std::int64_t shifted(std::int64_t time_ns, std::int64_t offset_ns) {
   return std::clamp(offset_ns, -kMaxTimeNs - time_ns, kMaxTimeNs - time_ns) + time_ns;
@@ -31,7 +32,7 @@ std::int64_t typical_period_ns(const std::deque<Entry>& ahead) {
   std::size_t count = 0;
   for (std::size_t i = 1; i < ahead.size(); ++i) {
     const std::int64_t step = stamp(ahead[i]) - stamp(ahead[i - 1]);
-    if (step > 0 && step < kMinStepForwardNs) steps[count++] = step;
+    if (step > 0 && step < kMaxPeriodNs) steps[count++] = step;
   }
   std::nth_element(steps.begin(), steps.begin() + count / 2, steps.begin() + count);
   return steps[count / 2];
@@ -42,7 +43,7 @@ bool starts_a_run(const std::deque<Entry>& ahead, std::int64_t jump_ns) {
   if (ahead.size() < 3) return false;
   const auto near_first = [&](const Entry& entry) {
     const std::int64_t since_ns = stamp(entry) - stamp(ahead[0]);
-    return since_ns > 0 && since_ns < kMinStepForwardNs;
+    return since_ns > 0 && since_ns < kMaxPeriodNs;
   };
   const std::int64_t next_ns = stamp(ahead[1]) - stamp(ahead[0]);
   return next_ns >= 0 && next_ns < std::abs(jump_ns) &&
@@ -74,29 +75,32 @@ Merge::Merge(const std::vector<Input>& inputs) : lanes_(inputs.size()) {
   }
 }
 
-// From the median of the last three stamps, of which one may be a stray.
+// From the median of the last five stamps, of which two may be strays.
 std::int64_t Merge::end_ns(Lane& lane) {
   if (!lane.last_stamp_ns) {
     const std::unique_ptr<Stream> again = lane.input.open();
-    std::array<std::int64_t, 3> last = {-kMaxTimeNs, -kMaxTimeNs, -kMaxTimeNs};
-    for (Entry entry; again->next(entry);) last = {last[1], last[2], stamp(entry)};
+    std::array<std::int64_t, 5> last{};
+    last.fill(-kMaxTimeNs);
+    std::size_t count = 0;
+    for (Entry entry; again->next(entry);) last[count++ % last.size()] = stamp(entry);
     std::sort(last.begin(), last.end());
-    lane.last_stamp_ns = add_seconds(last[1], lane.input.time_offset_s);
+    lane.last_stamp_ns = add_seconds(last[2], lane.input.time_offset_s);
   }
   return shifted(*lane.last_stamp_ns, lane.offset_ns);
 }
 
-// A log's sensors stop together. After a gap a stream still ends with the others; after a step of its own
-// clock, later by that step.
-bool Merge::ends_late_by(Lane& lane, std::int64_t jump_ns) {
+// A log's sensors stop together. After a gap, or a step of all clocks, a stream still ends with the others.
+// After a step of its own clock it ends later by that step, or its clock comes back.
+bool Merge::is_step_forward(Lane& lane, std::int64_t jump_ns) {
+  if (lanes_.size() == 1) return false;
+  if (end_ns(lane) < shifted(stamp(lane.ahead[0]), lane.offset_ns)) return true;
   std::optional<std::int64_t> least_late_ns;
   for (Lane& other : lanes_) {
     if (&other == &lane) continue;
     const std::int64_t late_ns = end_ns(lane) - end_ns(other);
     if (!least_late_ns || std::abs(late_ns) < std::abs(*least_late_ns)) least_late_ns = late_ns;
   }
-  return least_late_ns && *least_late_ns > 0 &&
-         std::abs(*least_late_ns - jump_ns) < std::min(jump_ns / 4, kMaxSureGapNs);
+  return least_late_ns && *least_late_ns > 0 && std::abs(*least_late_ns - jump_ns) < jump_ns / 4;
 }
 
 // Streams on one clock see the same step, each give or take its jitter. They share the first one's offset,
@@ -119,8 +123,7 @@ void Merge::undo_clock_step(Lane& lane, std::int64_t previous_ns) {
   for (const Lane& other : lanes_) {
     if (take_if_fitting(other.offset_ns, other.period_ns)) return;
   }
-  if (jump_ns < -lane.period_ns || jump_ns > kMinStepForwardNs ||
-      (jump_ns > kMaxSureGapNs && ends_late_by(lane, jump_ns))) {
+  if (jump_ns < -lane.period_ns || (jump_ns > kMaxSureGapNs && is_step_forward(lane, jump_ns))) {
     lane.offset_ns = expected_ns - first_ns;
   }
 }

@@ -50,7 +50,7 @@ class Merge {
 
   void advance(Lane& lane);
   void undo_clock_step(Lane& lane, std::int64_t previous_ns);
-  bool ends_late_by(Lane& lane, std::int64_t jump_ns);
+  bool is_step_forward(Lane& lane, std::int64_t jump_ns);
   static std::int64_t end_ns(Lane& lane);
 
   std::vector<Lane> lanes_;

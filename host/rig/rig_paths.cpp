@@ -25,4 +25,15 @@ std::optional<std::string> find_named_file(const std::string& name, const std::s
   return std::nullopt;
 }
 
+bool reads_file(const std::string& log, const Rig& rig, const std::string& path) {
+  const auto is_the_file = [&](const LogSource& source) {
+    const auto found = source.path.empty() ? log : find_named_file(source.path, log, rig.path);
+    std::error_code ignored;
+    return found && std::filesystem::equivalent(*found, path, ignored);
+  };
+  return (rig.truth && is_the_file(*rig.truth)) ||
+         std::any_of(rig.sensors.begin(), rig.sensors.end(),
+                     [&](const Sensor& sensor) { return is_the_file(sensor.source); });
+}
+
 }  // namespace treadlight

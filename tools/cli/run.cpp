@@ -9,6 +9,7 @@
 
 #include "capture/logs/log_reader.h"
 #include "capture/logs/truth_reader.h"
+#include "host/rig/rig_paths.h"
 #include "text/words.h"
 #include "tools/cli/interruption.h"
 #include "tools/cli/output_file.h"
@@ -65,7 +66,10 @@ class Run {
 
  private:
   std::string output_path(const char* name) const {
-    return (std::filesystem::path(request_.out) / name).string();
+    std::string path = (std::filesystem::path(request_.out) / name).string();
+    if (reads_file(request_.log, rig_, path))
+      throw Error(path + ": is an input of this run; choose another --out");
+    return path;
   }
 
   void replay() {
