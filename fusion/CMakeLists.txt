@@ -1,3 +1,6 @@
 treadlight_layer(fusion
-  SOURCES dead_reckoning.cpp wheel_counter.cpp wheel_kinematics.cpp
+  SOURCES belief.cpp calibration.cpp camera_gate.cpp camera_model.cpp camera_view.cpp dead_reckoning.cpp
+          filter.cpp filter_estimator.cpp ground_constraint.cpp imu_model.cpp imu_signal.cpp motion_model.cpp
+          pose_blender.cpp pose_history.cpp rolling_channel.cpp stride.cpp timeline.cpp travel_model.cpp
+          wheel_counter.cpp wheel_kinematics.cpp
   PUBLIC treadlight_geometry)

@@ -1,0 +1,198 @@
+#include "fusion/belief.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "geometry/rotation.h"
+
+namespace treadlight {
+namespace {
+
+void add_scaled(double* __restrict sum, const double* __restrict values, double weight, std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) sum[i] += weight * values[i];
+}
+
+double evaluate(const LinearForm& form, const double* values) {
+  double sum = 0;
+  for (const LinearForm::Term& term : form) sum += term.weight * values[term.state];
+  return sum;
+}
+
+}  // namespace
+
+int Belief::add(double value, double sigma, double reach) {
+  const std::size_t count = states_.size();
+  std::vector<double> grown((count + 1) * (count + 1));
+  for (std::size_t i = 0; i < count; ++i) std::copy_n(&covariance_[i * count], count, &grown[i * (count + 1)]);
+  grown.back() = sigma * sigma;
+  covariance_ = std::move(grown);
+  states_.push_back({value, value - reach, value + reach});
+  return size() - 1;
+}
+
+int Belief::add_vector(double sigma, double reach) {
+  for (int i = 0; i < 3; ++i) add(0, sigma, reach);
+  return size() - 3;
+}
+
+int Belief::add_pose() {
+  const int pose = add_vector(0);
+  add_vector(0);
+  states_[pose].rotation = static_cast<int>(rotations_.size());
+  rotations_.emplace_back(Eigen::Matrix3d::Identity());
+  return pose;
+}
+
+Eigen::Vector3d Belief::vector(int first) const {
+  if (first == kAbsent) return Eigen::Vector3d::Zero();
+  return {value(first), value(first + 1), value(first + 2)};
+}
+
+void Belief::set(int state, double value) {
+  Entry& entry = states_[state];
+  entry.value = std::clamp(value, entry.lowest, entry.highest);
+}
+
+void Belief::set(int first, const Eigen::Vector3d& values) {
+  for (int i = 0; i < 3; ++i) set(first + i, values[i]);
+}
+
+double Belief::covariance(const LinearForm& first, const LinearForm& second) const {
+  double sum = 0;
+  for (const LinearForm::Term& term : first) {
+    sum += term.weight * evaluate(second, &covariance_[term.state * states_.size()]);
+  }
+  return sum;
+}
+
+void Belief::hold(int first, bool held, int count) {
+  if (first == kAbsent) return;
+  for (int i = 0; i < count; ++i) states_[first + i].held = held;
+}
+
+void Belief::add_variance(int state, double variance) {
+  if (state != kAbsent) column(state)[state] += variance;
+}
+
+void Belief::widen(int state, double variance, double most_sigma) {
+  if (state == kAbsent) return;
+  add_variance(state, std::max(0.0, std::min(variance, squared(most_sigma) - this->variance(state))));
+}
+
+void Belief::forget(int state, double sigma) {
+  for (int i = 0; i < size(); ++i) column(i)[state] = column(state)[i] = 0;
+  column(state)[state] = sigma * sigma;
+}
+
+void Belief::multiply(const LinearForm& form, double* product) {
+  std::fill_n(product, states_.size(), 0.0);
+  for (const LinearForm::Term& term : form) add_scaled(product, column(term.state), term.weight, states_.size());
+}
+
+void Belief::transform(const Change* changes, std::size_t count) {
+  const std::size_t n = states_.size();
+  std::vector<double>& products = columns_.items;
+  products.resize(std::max(products.size(), count * n));
+  for (std::size_t i = 0; i < count; ++i) multiply(changes[i].form, &products[i * n]);
+  for (std::size_t i = 0; i < count; ++i) {
+    const int state = changes[i].state;
+    std::copy_n(&products[i * n], n, column(state));
+    for (std::size_t j = 0; j < n; ++j) covariance_[j * n + state] = products[i * n + j];
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      const double both = evaluate(changes[j].form, &products[i * n]) + changes[i].noise.dot(changes[j].noise);
+      column(changes[i].state)[changes[j].state] = column(changes[j].state)[changes[i].state] = both;
+    }
+  }
+}
+
+// A product of one vector with itself keeps the covariance symmetric to the last bit.
+void Belief::subtract_outer(const double* root, double sign, bool spare_held) {
+  const std::size_t n = states_.size();
+  std::vector<double>& masked = masked_.items;
+  masked.resize(n);
+  for (std::size_t i = 0; i < n; ++i) masked[i] = states_[i].held ? 0 : root[i];
+  for (int i = 0; i < size(); ++i) {
+    if (root[i] == 0) continue;
+    add_scaled(column(i), spare_held && states_[i].held ? masked.data() : root, -sign * root[i], n);
+  }
+}
+
+void Belief::update(const Evidence& evidence) {
+  const std::size_t n = states_.size();
+  std::vector<double>& gains = columns_.items;
+  gains.resize(std::max(gains.size(), evidence.rows * n));
+  correction_.items.assign(n, 0);
+  Matrix6d spread = evidence.noise;
+  Vector6d residual = evidence.residual;
+  for (int i = 0; i < evidence.rows; ++i) {
+    multiply(evidence.forms[i], &gains[i * n]);
+    for (int j = 0; j <= i; ++j) spread(i, j) += evaluate(evidence.forms[j], &gains[i * n]);
+  }
+  // Cholesky elimination turns the rows into independent ones of unit variance.
+  for (int i = 0; i < evidence.rows; ++i) {
+    if (!(spread(i, i) > 0)) continue;
+    const double inverse_sigma = 1 / std::sqrt(spread(i, i));
+    double* root = &gains[i * n];
+    for (std::size_t k = 0; k < n; ++k) root[k] *= inverse_sigma;
+    residual[i] *= inverse_sigma;
+    spread.col(i) *= inverse_sigma;
+    for (int j = i + 1; j < evidence.rows; ++j) {
+      add_scaled(&gains[j * n], root, -spread(j, i), n);
+      residual[j] -= spread(j, i) * residual[i];
+      for (int k = i + 1; k <= j; ++k) spread(j, k) -= spread(j, i) * spread(k, i);
+    }
+    subtract_outer(root, 1, true);
+    add_scaled(correction_.items.data(), masked_.items.data(), residual[i], n);
+  }
+  shift(correction_.items);
+}
+
+void Belief::update(int state, double measured, double noise_variance) {
+  const std::size_t n = states_.size();
+  const double inverse_sigma = 1 / std::sqrt(variance(state) + noise_variance);
+  std::vector<double>& root = columns_.items;
+  root.resize(std::max(root.size(), n));
+  for (std::size_t i = 0; i < n; ++i) root[i] = column(state)[i] * inverse_sigma;
+  subtract_outer(root.data(), 1, true);
+  correction_.items.assign(n, 0);
+  add_scaled(correction_.items.data(), masked_.items.data(), (measured - value(state)) * inverse_sigma, n);
+  shift(correction_.items);
+}
+
+// This is an update with negative noise. Held states gain variance too, or the covariance might not stay positive.
+void Belief::loosen(int state, double old_variance, double new_variance) {
+  const std::size_t n = states_.size();
+  const double spread = 1 / (1 / old_variance - 1 / new_variance) - variance(state);
+  if (!(new_variance > old_variance && spread > 0)) return;
+  const double inverse_sigma = 1 / std::sqrt(spread);
+  std::vector<double>& root = columns_.items;
+  root.resize(std::max(root.size(), n));
+  for (std::size_t i = 0; i < n; ++i) root[i] = column(state)[i] * inverse_sigma;
+  subtract_outer(root.data(), -1, false);
+  correction_.items.assign(n, 0);
+  add_scaled(correction_.items.data(), masked_.items.data(), value(state) * inverse_sigma, n);
+  shift(correction_.items);
+}
+
+void Belief::shift(const std::vector<double>& error) {
+  for (int i = 0; i < size(); ++i) {
+    if (states_[i].rotation == kAbsent) {
+      set(i, value(i) + error[i]);
+      continue;
+    }
+    set(i, vector(i) + Eigen::Vector3d(error[i], error[i + 1], error[i + 2]));
+    rotation(i) = rotation_from_vector({error[i + 3], error[i + 4], error[i + 5]}) * rotation(i);
+    i += 5;
+  }
+}
+
+bool Belief::is_sound() const {
+  for (int i = 0; i < size(); ++i) {
+    if (!(std::abs(value(i)) < 1e12 && variance(i) > -1e-12 && variance(i) < 1e24)) return false;
+  }
+  return std::all_of(rotations_.begin(), rotations_.end(), [](const Eigen::Matrix3d& r) { return r.allFinite(); });
+}
+
+}  // namespace treadlight

@@ -1,0 +1,238 @@
+#include "fusion/camera_model.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fusion/camera_gate.h"
+#include "geometry/rotation.h"
+
+namespace treadlight {
+namespace {
+
+using Eigen::Vector3d;
+
+constexpr Calibration::Prior kMount{0, 0.015, 0.2};
+constexpr Calibration::Prior kTimeOffset{0, 0.02, 0.2, 0.5};
+constexpr double kHeightError = 0.003;  // how well a rig gives the height above the ground
+constexpr double kScaleLastsHeights = 30;
+constexpr double kOffsetWalkPerRootS = 5e-5;
+
+constexpr double kStillChiSquared = 45;  // six degrees of freedom: noise passes it once in 20 million frames
+constexpr double kLongestDoubtS = 2;
+
+/// Whether the information bounds the travel in every direction along the ground.
+bool measures_travel(const Matrix6d& covariance) { return covariance(0, 0) + covariance(1, 1) < 4; }
+
+Vector6d difference(const CameraStep& from, const CameraStep& to) {
+  Vector6d change;
+  change << to.translation_m - from.translation_m,
+      vector_from_rotation(from.earlier_from_later.transpose() * to.earlier_from_later);
+  return change;
+}
+
+}  // namespace
+
+CameraModel::CameraModel(const Sensor& sensor, bool sets_clock, Belief& belief, MotionModel& motion,
+                         Calibration& calibration) {
+  const std::string stem = "sensors." + sensor.name + ".";
+  states_.place_m = to_eigen(sensor.mount.xyz_m);
+  states_.mount = belief.size();
+  for (const char axis : {'x', 'y', 'z'}) {
+    calibration.add(belief, stem + "mount_error_" + axis + "_deg", kMount, 1 / kRadPerDeg);
+  }
+  if (!sets_clock) states_.time_offset = calibration.add(belief, stem + "time_offset_s", kTimeOffset);
+  for (const CameraRole role : sensor.camera.roles) {
+    roles_.emplace_back().span.leg = motion.add_leg(belief);
+    if (role != CameraRole::ground) continue;
+    states_.scale = belief.add(0, kHeightError, 0.1);
+    states_.scale_drift = belief.add(0, 1, 5);
+  }
+}
+
+const CameraMotion* CameraModel::usable_motion(const Role& role, const Observation& observation) {
+  if (!observation.motion) return nullptr;
+  const CameraMotion& motion = *observation.motion;
+  const bool finite = motion.information.allFinite() && motion.step.earlier_from_later.allFinite() &&
+                      motion.step.translation_m.allFinite() && std::isfinite(motion.scale_sigma);
+  return finite && motion.key_ns == role.key_ns ? &motion : nullptr;
+}
+
+std::optional<MotionModel::Jolt> CameraModel::watch(const FrameMeasurement& frame, std::int64_t time_ns) {
+  std::optional<MotionModel::Jolt> moved;
+  const double interval_s = std::max(1e-3, seconds_between(cadence_.last_ns(), time_ns));
+  for (std::size_t i = 0; i < roles_.size(); ++i) {
+    Role& role = roles_[i];
+    const CameraMotion* motion = usable_motion(role, frame.roles[i]);
+    if (motion != nullptr) {
+      // Both ends of the difference are noisy frames, whose key cancels: as noisy as one motion.
+      const Vector6d change = difference(role.still, motion->step);
+      if (change.dot(motion->information * change) > kStillChiSquared) {
+        const double turn_rad = change.tail<3>().norm();
+        const double shift_m = (motion->information.topLeftCorner<3, 3>().isZero() ? 0 : change.head<3>().norm());
+        if (!moved || shift_m > moved->shift_m) moved = {shift_m, turn_rad, shift_m / interval_s, turn_rad / interval_s};
+        role.still = motion->step;
+      }
+    }
+    if (frame.roles[i].is_key) role.still = motion != nullptr ? inverse(motion->step) * role.still : CameraStep{};
+  }
+  return moved;
+}
+
+bool CameraModel::apply(Belief& belief, MotionModel& motion, const FrameMeasurement& frame, std::int64_t stamp_ns,
+                        const Circumstances& now) {
+  const std::int64_t time_ns = motion.time_ns();
+  const double interval_s = std::max(1e-3, seconds_between(cadence_.last_ns(), time_ns));
+  if (first_ns_ == kNeverNs) first_ns_ = time_ns;
+  cadence_.tick(time_ns);
+  belief.widen(states_.time_offset, squared(kOffsetWalkPerRootS) * interval_s, kTimeOffset.sigma);
+  twist_change_ = (motion.twist(belief) - twist_).cwiseAbs() / interval_s;
+
+  bool believed = true;
+  for (std::size_t i = 0; i < roles_.size(); ++i) {
+    Role& role = roles_[i];
+    role.span.now = {motion.twist(belief), seconds_between(time_ns, stamp_ns)};
+    if (const CameraMotion* measured = usable_motion(role, frame.roles[i])) {
+      believed = measure(belief, motion, role, *measured, now) && believed;
+    }
+  }
+  twist_ = motion.twist(belief);
+  odom_from_body_ = {belief.rotation(motion.pose()), belief.vector(motion.pose())};
+  closed_a_leg_ = false;
+  for (std::size_t i = 0; i < roles_.size(); ++i) {
+    if (!frame.roles[i].is_key) continue;
+    closed_a_leg_ = closed_a_leg_ || (roles_[i].accepted_ns == time_ns && (travel_seen_ns_ == time_ns || !sees_travel(time_ns)));
+    take_key(belief, roles_[i], stamp_ns);
+  }
+  return believed;
+}
+
+bool CameraModel::measure(Belief& belief, MotionModel& motion, Role& role, const CameraMotion& measured,
+                          const Circumstances& now) {
+  const std::int64_t time_ns = motion.time_ns();
+  const CameraNoise noise = camera_noise(measured.information);
+  if (!noise.total.allFinite()) return false;
+  if (!motion.is_resting()) {
+    if (!role.measured) role.span.scale_sigma = std::clamp(measured.scale_sigma, 0.0, 0.15);
+    role.measured = true;
+    share_key_noise(belief, role, measured, noise.from_key);
+    Evidence evidence = camera_evidence(belief, states_, role.span, measured.step);
+    evidence.noise = noise.total - noise.from_key;
+    evidence.noise.diagonal() += timing_sigma(belief, role).cwiseAbs2();
+
+    const double span_s = seconds_between(role.key_ns, time_ns) + role.span.key.lead_s;
+    const double unchecked_s = std::min(seconds_between(role.accepted_ns, time_ns), 10.0);
+    const bool overdue = role.doubted_ns != kNeverNs && seconds_between(role.doubted_ns, time_ns) > kLongestDoubtS;
+    if (overdue) {
+      // The others have had their chance, and may be the ones that are wrong.
+      const double shift_m = measures_travel(noise.total) ? evidence.residual.head<3>().norm() : 0;
+      const double turn_rad = evidence.residual.tail<3>().norm();
+      const double over_s = std::max(span_s, period_s());
+      motion.jolt(belief, {shift_m, turn_rad, shift_m / over_s, turn_rad / over_s});
+      for (const ImuModel& imu : motion.imus()) {
+        for (int axis = 0; axis < 3; ++axis) belief.widen(imu.gyro_bias + axis, 1, std::min(0.1, turn_rad / over_s));
+      }
+    }
+    const Agreement agreement = weigh(belief, evidence, now, std::min(span_s, unchecked_s), unchecked_s);
+    // A twist that has not changed since the key frame says nothing of time, and its noise would mislead.
+    const Vector6d twist_change = (role.span.now.twist - role.span.key.twist).cwiseAbs();
+    const bool shows_time = now.gyro ? twist_change.tail<3>().maxCoeff() > Circumstances::kLeastRateRadS ||
+                                           twist_change.head<3>().maxCoeff() > 0.1
+                                     : now.wheels_grip && twist_change.maxCoeff() > 0.15;
+    belief.hold(states_.time_offset, !shows_time);
+    belief.update(evidence);
+    belief.hold(states_.time_offset, true);
+    if (agreement == Agreement::none) {
+      if (role.doubted_ns == kNeverNs) role.doubted_ns = time_ns;
+      return false;
+    }
+  }
+  role.doubted_ns = kNeverNs;
+  role.accepted_ns = turning_seen_ns_ = time_ns;
+  if (measures_travel(noise.total)) travel_seen_ns_ = time_ns;
+  return true;
+}
+
+// Errors that grow with the distance from the key frame last as well, so their growth is shared too.
+void CameraModel::share_key_noise(Belief& belief, Role& role, const CameraMotion& measured,
+                                  const Matrix6d& from_key) const {
+  const double wanted = from_key.cwiseProduct(measured.information).sum();
+  const double missing = 1 - role.key_noise.cwiseProduct(measured.information).sum() / wanted;
+  if (!(missing > 0.05)) return;
+  role.key_noise += missing * from_key;
+  blur_leg(belief, states_, role.span.leg, missing * from_key);
+}
+
+// The model carries the pose over the time offset at a steady twist. This is what that leaves out.
+Vector6d CameraModel::timing_sigma(const Belief& belief, const Role& role) const {
+  if (states_.time_offset == kAbsent) return Vector6d::Zero();
+  const double left_s2 = squared(time_offset_s(belief) - role.span.now.lead_s) + belief.variance(states_.time_offset);
+  Vector6d sigma = twist_change_.cwiseMin(20) * left_s2;
+  sigma.head<3>().array() += sigma.tail<3>().norm() * states_.place_m.norm() / 2;
+  return sigma;
+}
+
+void CameraModel::take_key(Belief& belief, Role& role, std::int64_t stamp_ns) {
+  if (role.span.scale_sigma > 0 && states_.scale_drift != kAbsent) {
+    const double lasts_m = kScaleLastsHeights * std::max(0.05, states_.place_m.z());
+    const double lasting = std::exp(-belief.vector(role.span.leg).norm() / lasts_m);
+    Change change;
+    change.state = states_.scale_drift;
+    change.form.add(states_.scale_drift, lasting);
+    change.noise[0] = std::sqrt(1 - squared(lasting));
+    belief.transform(&change, 1);
+    belief.set(states_.scale_drift, lasting * belief.value(states_.scale_drift));
+  }
+  MotionModel::restart_leg(belief, role.span.leg);
+  role.span.key = {twist_, role.span.now.lead_s};
+  role.key_ns = stamp_ns;
+  role.key_noise.setZero();
+  role.measured = false;
+}
+
+void CameraModel::disregard(Belief& belief) {
+  for (const Role& role : roles_) {
+    for (int i = 0; i < 6; ++i) belief.forget(role.span.leg + i, 1);
+  }
+}
+
+void CameraModel::interrupt() {
+  for (Role& role : roles_) role.key_ns = kNeverNs;
+}
+
+CameraPrediction CameraModel::predict(const Belief& belief, const MotionModel& motion) const {
+  const Vector6d twist = motion.twist(belief);
+  const Eigen::Matrix3d mounted_from_body = rotation_from_vector(-belief.vector(states_.mount));
+  CameraPrediction prediction;
+  prediction.rate_rad_s = mounted_from_body * twist.tail<3>();
+  prediction.velocity_m_s = mounted_from_body * (twist.head<3>() + twist.tail<3>().cross(states_.place_m));
+  if (first_ns_ == kNeverNs) return prediction;
+
+  const CameraStep body{belief.rotation(motion.pose()), belief.vector(motion.pose())};
+  prediction.since_last_frame = seen_from_camera(belief, states_, inverse(odom_from_body_) * body);
+  const double interval_s = seconds_between(cadence_.last_ns(), motion.time_ns());
+  const Vector6d variance = motion.twist_covariance(belief).diagonal().cwiseMax(0);
+  // Wheels may lie, and a robot at rest may start, before the filter knows of it.
+  const double speed_doubt_m_s = motion.has_accelerometer() ? 0.02 : 0.05 + interval_s / 2;
+  const double rate_doubt_rad_s = motion.has_gyro() ? 0.01 : 0.05 + interval_s / 2 + 0.3 * std::abs(twist[5]);
+  prediction.sigma_rad = (std::sqrt(variance.tail<3>().maxCoeff()) + rate_doubt_rad_s) * interval_s;
+  prediction.sigma_m = (std::sqrt(variance.head<2>().maxCoeff()) + speed_doubt_m_s) * interval_s +
+                       prediction.sigma_rad * states_.place_m.norm();
+  return prediction;
+}
+
+void CameraModel::choose_learning(Belief& belief, const Circumstances& now) const {
+  const bool compared = now.gyro || now.wheels || now.constrained || now.cameras > 1;
+  belief.hold(states_.mount, !(compared && now.moves()), 3);
+  const bool length_compared = now.wheels_grip || (now.gyro && now.accelerometer) || now.ground_cameras > 1;
+  belief.hold(states_.scale, !(length_compared && now.moves()), 2);
+  belief.hold(states_.time_offset, true);
+}
+
+bool CameraModel::is_healthy(std::int64_t time_ns) const {
+  if (first_ns_ == kNeverNs) return true;
+  return std::all_of(roles_.begin(), roles_.end(), [&](const Role& role) {
+    return is_recent(std::max(role.accepted_ns, first_ns_), time_ns);
+  });
+}
+
+}  // namespace treadlight

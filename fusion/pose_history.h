@@ -1,0 +1,37 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "fusion/belief.h"
+
+namespace treadlight {
+
+/// The part of the pose's error that is settled for good.
+///
+/// A Kalman filter that learns its calibration also revises the whole path behind it, and after a kilometre
+/// that moves the present pose by metres. Odometry must not do that. So the error of position and heading
+/// is moved now and then into states that are never corrected, where it keeps its correlations.
+class PoseHistory {
+ public:
+  PoseHistory(Belief& belief, int pose);
+
+  /// What the pose's error is now will not be corrected any more, apart from its tilt.
+  void close(Belief& belief);
+  /// Adds an error of position that no state accounts for. Such errors add up in full.
+  void add_drift(double distance_m) { adrift_m_ += distance_m; }
+  /// For a belief that was made anew, with the pose in place.
+  void resume(Belief& belief, const Matrix6d& covariance);
+
+  /// Of the pose since the start.
+  Matrix6d covariance(const Belief& belief) const;
+
+ private:
+  Eigen::Vector3d swing_m(const Belief& belief) const;
+
+  int pose_;
+  int closed_;  ///< x, y, z, heading
+  Eigen::Vector3d closed_at_m_ = Eigen::Vector3d::Zero();
+  double adrift_m_ = 0;
+};
+
+}  // namespace treadlight

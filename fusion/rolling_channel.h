@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+
+#include "fusion/belief.h"
+#include "fusion/motion_model.h"
+
+namespace treadlight {
+
+/// What wheels say about the travel along one direction over one interval, in metres.
+struct Claim {
+  double interval_s = 0;
+  double travel_m = 0;
+  LinearForm by_calibration;  ///< how travel_m changes with the states that went into it
+  double creep_m2 = 0;        ///< variance that adds up: the small slip of wheels that grip
+  double jitter_m2 = 0;       ///< variance that does not: counting and stamping
+  double speed_m_s = 0;       ///< of the rims, whichever way
+};
+
+/// Which other sensors could contradict a claim.
+struct Witnesses {
+  bool camera = false;
+  bool inertial = false;
+  double frame_period_s = 0;
+};
+
+/// One direction in which wheels measure or forbid motion, with its test for slip.
+///
+/// One state is the gap between the true travel and the claimed one, which each claim measures as zero.
+/// Another sums the wheels' recent error. Every sensor's update refines that sum, so taking the wheels'
+/// own say out of it leaves what the others think of them, and how surely.
+class RollingChannel {
+ public:
+  /// The channel's travel is `weights` times the body's twist, integrated.
+  RollingChannel(Belief& belief, MotionModel& motion, const Vector6d& weights);
+
+  /// Travel counts from now.
+  void restart(Belief& belief);
+  void measure(Belief& belief, const Claim& claim);
+  /// Call after measure. Gives true when wheels were let back in against an IMU that has drifted.
+  bool test(Belief& belief, const Claim& claim, const Witnesses& witnesses);
+
+  bool is_slipping() const { return log_odds_ > 0; }
+  /// Whether the last test saw nothing that might be the start of a slip.
+  bool is_calm() const { return calm_; }
+  double slip() const;
+  double slip_speed_m_s() const { return slip_speed_m_s_; }
+
+ private:
+  static constexpr double kLowestLogOdds = -6;
+
+  double window_s_ = 0.1;
+  int gap_;
+  int slid_;
+  double assumed_m2_ = 0;   ///< the variance that the filter gave the recent error
+  double gripping_m2_ = 0;  ///< the variance that it has if the wheels grip
+  double log_odds_ = kLowestLogOdds;
+  double slip_speed_m_s_ = 0;
+  double unseen_s_ = 0;  ///< how long the wheels have been shut out on the IMU's word alone
+  bool calm_ = true;
+};
+
+}  // namespace treadlight

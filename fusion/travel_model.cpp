@@ -1,0 +1,209 @@
+#include "fusion/travel_model.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "geometry/rotation.h"
+
+namespace treadlight {
+namespace {
+
+using Eigen::Vector3d;
+using Form = Calibration::Form;
+
+constexpr double kShortestIntervalS = 0.015;
+constexpr Calibration::Prior kScale{1, 0.025, 0.5};
+constexpr Calibration::Prior kSideGain{1, 0.06, 0.6, 0.5};
+constexpr double kVeerAtRims = 0.003;  // wheels a little unequal, or steering a little off centre
+
+// Calibration changes with the ground and the load, per root metre.
+constexpr double kScaleWalk = 3e-4;
+constexpr double kTurnGainWalk = 0.03;  // relative to Traction::track_sigma
+constexpr double kSideGainWalk = 0.015;
+
+// Wheels that disagree for this long while the robot moves may be miscalibrated rather than slipping.
+// The limits on what is then reopened keep a stall or a spin from ever passing for calibration.
+constexpr double kLongestDisputeS = 4;
+constexpr double kWidestScale = 0.04;
+constexpr double kWidestGain = 0.3;
+
+constexpr double kStampJitterS = 0.0005;
+constexpr double kLagS = 0.01;  // behind the other sensors, which shows when the speed changes
+constexpr double kLeastErrorM = 5e-5;
+
+/// The travel of the point `place_m` along `axis`, as weights on the body's twist.
+Vector6d along(const Vector3d& axis, const Vector3d& place_m) {
+  Vector6d weights;
+  weights << axis, place_m.cross(axis);
+  return weights;
+}
+
+}  // namespace
+
+TravelModel::TravelModel(const Drive& drive, const Sensor& sensor, Belief& belief, MotionModel& motion,
+                         Calibration& calibration)
+    : traction_(traction_of(drive.type)), lever_m_(turning_lever_m(drive)) {
+  const bool wheels = sensor.type == SensorType::wheels;
+  const Mount mount = wheels ? Mount{} : sensor.mount;
+  const Eigen::Matrix3d axes = body_from_sensor(mount);
+  Vector6d turning;
+  turning << Vector3d::Zero(), axes.col(2) * lever_m_;
+  channels_.emplace_back(belief, motion, along(axes.col(0), to_eigen(mount.xyz_m)));
+  channels_.emplace_back(belief, motion, turning);
+  if (!wheels || is_holonomic(drive.type)) channels_.emplace_back(belief, motion, along(axes.col(1), to_eigen(mount.xyz_m)));
+
+  const std::string stem = "sensors." + sensor.name + ".";
+  const Calibration::Prior turn_gain{1, traction_.track_sigma, 0.8, 0.2};
+  const bool by_track = wheels && drive.track_m > 0 &&
+                        (drive.type == DriveType::differential || drive.type == DriveType::skid ||
+                         drive.type == DriveType::tracked);
+  scale_ = calibration.add(belief, stem + "scale", kScale);
+  turn_gain_ = by_track ? calibration.add(belief, stem + "track_m", turn_gain, drive.track_m, Form::reciprocal)
+                        : calibration.add(belief, stem + "turn_scale", turn_gain);
+  const bool steered = drive.type == DriveType::ackermann || drive.type == DriveType::tricycle;
+  veer_ = calibration.add(belief, stem + "veer_rad_m", {0, kVeerAtRims * (steered ? 2 : 1), 0.1}, 1 / lever_m_);
+  if (channels_.size() <= kLeft) return;
+  side_gain_ = wheels && drive.type == DriveType::mecanum
+                   ? calibration.add(belief, stem + "straying_angle_deg", kSideGain, 1, Form::slope)
+                   : calibration.add(belief, stem + "side_scale", kSideGain);
+}
+
+bool TravelModel::add(std::int64_t time_ns, const TravelMeasurement& measurement) {
+  const BodyTravel& travel = measurement.travel;
+  const double interval_s = seconds_between(cadence_.last_ns(), time_ns);
+  cadence_.tick(time_ns);
+  resolution_m_ = measurement.resolution_m;
+  const std::array<bool, 3> measured{travel.forward_m.has_value(), travel.turn_rad.has_value(),
+                                     travel.left_m.has_value()};
+  const bool is_start = !(measured[kForward] || measured[kTurn] || measured[kLeft]);
+  if (!is_start) measured_ = measured;
+  for (std::size_t i = 0; i < 3; ++i) running_[i] = running_[i] && measured[i];
+
+  const Vector3d step_m(travel.forward_m.value_or(0), travel.turn_rad.value_or(0) * lever_m_, travel.left_m.value_or(0));
+  collected_m_ += step_m;
+  // An encoder that rests on an edge dithers by a tick, and a measured speed is never quite zero.
+  wandered_m_ = wandered_m_ * std::exp(-interval_s / 2) + step_m;
+  if (wandered_m_.cwiseAbs().maxCoeff() <= 3e-4 + 1.1 * resolution_m_) return false;
+  wandered_m_.setZero();
+  return true;
+}
+
+bool TravelModel::is_due() const { return seconds_between(applied_ns_, last_ns()) >= kShortestIntervalS ||
+                                          !(running_[kForward] || running_[kTurn] || running_[kLeft]); }
+
+Claim TravelModel::claim(const Belief& belief, std::size_t direction, const Vector3d& read_m) const {
+  const int gain = direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
+  const double own_m = read_m[static_cast<int>(direction)];
+  const double gained_m = gain == kAbsent ? own_m : belief.value(gain) * own_m;
+  Claim claim;
+  claim.travel_m = belief.value(scale_) * gained_m;
+  claim.by_calibration.add(scale_, gained_m);
+  claim.by_calibration.add(gain, belief.value(scale_) * own_m);
+  if (direction == kTurn) {
+    claim.travel_m += belief.value(veer_) * read_m[kForward];
+    claim.by_calibration.add(veer_, read_m[kForward]);
+  }
+  return claim;
+}
+
+void TravelModel::add_noise(Claim& claim, std::size_t direction) {
+  const double dt = claim.interval_s;
+  const auto creep_m2 = [&](double figure, std::size_t cause) {
+    return Traction::variance(figure, collected_m_[static_cast<int>(cause)], claim.speed_m_s);
+  };
+  claim.creep_m2 = squared(kLeastErrorM) * dt +
+                   creep_m2(direction == kForward ? traction_.forward : traction_.across, kForward) +
+                   creep_m2(traction_.turning / (direction == kTurn ? 1 : 2), kTurn) +
+                   creep_m2(direction == kLeft ? traction_.strafing : traction_.across, kLeft);
+
+  History& history = histories_[direction];
+  const double speed_m_s = collected_m_[static_cast<int>(direction)] / dt;
+  if (history.readings == 0) history.smooth_speed_m_s = speed_m_s;
+  const double change_m_s = std::min(1.0, dt / 0.1) * (speed_m_s - history.smooth_speed_m_s);
+  claim.creep_m2 += squared(kLagS * change_m_s) * std::max(1.0, 0.3 / dt);
+  // The third difference of a count holds twenty times the variance of one reading.
+  if (history.readings >= 2) {
+    const double bend_m = (speed_m_s - 2 * history.speed_m_s + history.earlier_speed_m_s) * std::min(dt, 0.05);
+    history.jitter_m2 += (squared(bend_m) / 20 - history.jitter_m2) / (history.readings - 1);
+  }
+  history = {speed_m_s, history.speed_m_s, history.smooth_speed_m_s + change_m_s, history.jitter_m2,
+             std::min(history.readings + 1, 20)};
+  claim.jitter_m2 = std::max(history.jitter_m2, squared(resolution_m_) / 12) +
+                    squared(kStampJitterS * speed_m_s) + squared(kLeastErrorM);
+}
+
+double TravelModel::apply(Belief& belief, const Circumstances& now) {
+  const double interval_s = seconds_between(applied_ns_, last_ns());
+  double doubt_m_s = 0;
+  bool calm = true;
+  for (std::size_t direction = 0; direction < channels_.size(); ++direction) {
+    RollingChannel& channel = channels_[direction];
+    if (!running_[direction]) {
+      channel.restart(belief);
+      histories_[direction].readings = 0;
+      running_[direction] = true;
+      continue;
+    }
+    Claim said = claim(belief, direction, collected_m_);
+    said.interval_s = interval_s;
+    said.speed_m_s = collected_m_.cwiseAbs().sum() / interval_s;
+    add_noise(said, direction);
+    // One side that spins, as a gyro shows, spoils the forward travel too.
+    if (direction == kForward && channels_[kTurn].is_slipping() && now.ground_cameras == 0) {
+      said.creep_m2 += squared(channels_[kTurn].slip_speed_m_s()) * 0.1 * interval_s;
+    }
+    channel.measure(belief, said);
+    const Witnesses witnesses = direction == kTurn
+                                    ? Witnesses{now.cameras > 0, now.gyro, now.frame_period_s}
+                                    : Witnesses{now.ground_cameras > 0, now.accelerometer && now.gyro, now.frame_period_s};
+    // A gyro does not drift enough to be overruled.
+    const Witnesses lasting{witnesses.camera || (direction == kTurn && now.gyro), witnesses.inertial,
+                            witnesses.inertial ? 0 : witnesses.frame_period_s};
+    if (channel.test(belief, said, lasting)) doubt_m_s = std::max(doubt_m_s, channel.slip_speed_m_s());
+    calm = calm && channel.is_calm() && !channel.is_slipping();
+  }
+  if (applied_ns_ != kNeverNs) {
+    gripping_s_ = calm && now.moves() ? gripping_s_ + interval_s : 0;
+    drift(belief, now, interval_s);
+  }
+  collected_m_.setZero();
+  applied_ns_ = last_ns();
+  return doubt_m_s;
+}
+
+void TravelModel::drift(Belief& belief, const Circumstances& now, double interval_s) {
+  const Vector3d travel_m = collected_m_.cwiseAbs();
+  belief.widen(scale_, squared(kScaleWalk) * travel_m.sum(), kScale.sigma);
+  belief.widen(turn_gain_, squared(kTurnGainWalk * traction_.track_sigma) * travel_m[kTurn], traction_.track_sigma);
+  belief.widen(side_gain_, squared(kSideGainWalk) * travel_m[kLeft], kSideGain.sigma);
+
+  if (slip() > 0.5 && now.moves()) disputed_s_ += interval_s;
+  else if (grips()) disputed_s_ = std::max(0.0, disputed_s_ - interval_s / 4);
+  if (disputed_s_ < kLongestDisputeS) return;
+  disputed_s_ = 0;
+  if (channels_[kForward].is_slipping()) {
+    if (now.ground_cameras > 0 && now.moves_along(0)) belief.widen(scale_, 1, kWidestScale);
+    return;
+  }
+  if (channels_[kTurn].is_slipping()) belief.widen(now.turns_about(2) ? turn_gain_ : veer_, 1, now.turns_about(2) ? kWidestGain : 0.02);
+  if (channels_.size() > kLeft && channels_[kLeft].is_slipping()) belief.widen(side_gain_, 1, 2 * kSideGain.sigma);
+}
+
+void TravelModel::choose_learning(Belief& belief, const Circumstances& now) const {
+  const bool travel_seen = grips() && now.ground_cameras > 0;
+  const bool turn_seen = grips() && (now.gyro || now.cameras > 0);
+  belief.hold(scale_, !(travel_seen && now.moves_along(0)));
+  belief.hold(side_gain_, !(travel_seen && now.moves_along(1)));
+  belief.hold(turn_gain_, !(turn_seen && now.turns_about(2)));
+  belief.hold(veer_, !(turn_seen && now.moves_along(0)));
+}
+
+double TravelModel::slip() const {
+  double most = 0;
+  for (std::size_t i = 0; i < channels_.size(); ++i) {
+    if (measured_[i]) most = std::max(most, channels_[i].slip());
+  }
+  return most;
+}
+
+}  // namespace treadlight
