@@ -33,6 +33,7 @@ struct OdometerOptions {
 struct SensorCounts {
   std::int64_t used = 0;
   std::map<std::string, std::int64_t> dropped;  ///< by reason
+  std::map<std::string, std::int64_t> noticed;  ///< what went wrong without costing a sample, such as a gap
 };
 
 struct Summary {

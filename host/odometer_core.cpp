@@ -1,0 +1,220 @@
+#include "host/odometer_core.h"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <variant>
+
+#include "fusion/filter_estimator.h"
+#include "host/backends.h"
+#include "host/rig/check_rig.h"
+#include "host/sensor_inputs.h"
+#include "host/stamp_screen.h"
+#include "host/vision/camera_pipeline.h"
+
+namespace treadlight {
+namespace {
+
+struct CameraInput {
+  std::unique_ptr<CameraPipeline> pipeline;
+  std::optional<std::size_t> range;  ///< the sensor that gives its height
+  int width = 0;                     ///< of the first picture
+  int height = 0;
+};
+
+/// In the order of SensorType and of Sample::reading.
+using Input = std::variant<CameraInput, ImuInput, WheelInput, OdometryInput, RangeInput>;
+
+const Rig& checked(const Rig& rig) {
+  check_rig(rig);
+  return rig;
+}
+
+}  // namespace
+
+class OdometerCore::Parts {
+ public:
+  Parts(const Rig& rig, const OdometerOptions& options, CameraTap tap, FrontEnd front_end)
+      : rig_(checked(rig)),
+        tap_(std::move(tap)),
+        front_end_(std::move(front_end)),
+        estimator_(rig, options.learnt),
+        stamps_(rig.sensors.size()),
+        counts_(rig.sensors.size()),
+        useful_ns_(rig.sensors.size(), kNeverNs) {
+    for (const Sensor& sensor : rig.sensors) inputs_.push_back(open_input(sensor, options.backend));
+    // A back end that was asked for by name must exist, even with no picture to work on.
+    if (backend_.empty()) open(options.backend == BackendChoice::automatic ? BackendChoice::cpu : options.backend);
+  }
+
+  std::optional<State> push(const Sample& sample) {
+    require_fit(sample);
+    SensorCounts& counts = counts_[sample.sensor];
+    std::optional<std::int64_t> time_ns = stamps_.place(sample.sensor, sample.time_ns, counts);
+    if (time_ns && !estimator_.reaches(*time_ns)) {
+      ++counts.dropped["late"];
+      time_ns.reset();
+    }
+    if (!time_ns) {
+      if (auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor])) wheels->set_aside(std::get<WheelReading>(sample.reading));
+      return std::nullopt;
+    }
+
+    const Outcome outcome = std::visit([&](const auto& reading) { return take(sample, *time_ns, reading); }, sample.reading);
+    ++(outcome.fault == nullptr ? counts.used : counts.dropped[outcome.fault]);
+    if (outcome.taken || useful_ns_[sample.sensor] == kNeverNs) useful_ns_[sample.sensor] = *time_ns;
+    if (!outcome.taken) return std::nullopt;
+
+    State state = estimator_.state(stamps_.newest_ns());
+    state.time_ns = stamps_.reported_ns();
+    for (std::size_t sensor = 0; sensor < inputs_.size(); ++sensor) {
+      if (state.status == Status::ok && is_silent(sensor)) state.status = Status::degraded;
+    }
+    return state;
+  }
+
+  Summary summary() const {
+    Summary summary{backend_, backend_note_, counts_, estimator_.learnt()};
+    for (std::size_t sensor = 0; sensor < inputs_.size(); ++sensor) {
+      if (is_silent(sensor)) ++summary.sensors[sensor].noticed["silent"];
+      const auto* camera = std::get_if<CameraInput>(&inputs_[sensor]);
+      if (camera == nullptr || !camera->pipeline || camera->pipeline->backend_fault().empty()) continue;
+      summary.backend = camera->pipeline->backend_name();
+      summary.backend_note = camera->pipeline->backend_fault();
+    }
+    return summary;
+  }
+
+ private:
+  struct Outcome {
+    bool taken = false;  ///< the estimator has seen some of it
+    const char* fault = nullptr;
+  };
+
+  std::unique_ptr<Backend> open(BackendChoice choice) {
+    OpenedBackend opened = open_backend(choice);
+    backend_ = opened.backend->name();
+    backend_note_ = opened.note;
+    return std::move(opened.backend);
+  }
+
+  Input open_input(const Sensor& sensor, BackendChoice choice) {
+    switch (sensor.type) {
+      case SensorType::imu:
+        return ImuInput(sensor);
+      case SensorType::wheels:
+        return WheelInput(rig_.drive, sensor);
+      case SensorType::odometry:
+        return OdometryInput();
+      case SensorType::range:
+        return RangeInput(sensor);
+      case SensorType::camera:
+        break;
+    }
+    if (sensor.camera.roles.size() > FrameMeasurement::kMaxRoles) {
+      throw Error("sensors." + sensor.name + ".roles names a role twice; give each once");
+    }
+    CameraInput camera;
+    if (!front_end_) camera.pipeline = std::make_unique<CameraPipeline>(sensor, open(choice));
+    if (!sensor.camera.height_from.empty()) camera.range = sensor_index(rig_, sensor.camera.height_from);
+    return camera;
+  }
+
+  void require_fit(const Sample& sample) const {
+    if (sample.sensor >= inputs_.size()) {
+      throw Error("a sample is for sensor " + std::to_string(sample.sensor) + ", but the rig has only " +
+                  std::to_string(inputs_.size()) + "; take the number from sensor_index");
+    }
+    if (sample.reading.index() != inputs_[sample.sensor].index()) {
+      throw Error("sensors." + rig_.sensors[sample.sensor].name + " got a reading of another kind; check its type");
+    }
+    if (const auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor])) wheels->require_count(std::get<WheelReading>(sample.reading));
+  }
+
+  // A sensor that sends nothing but rubbish is as good as silent.
+  bool is_silent(std::size_t sensor) const {
+    const std::int64_t useful_ns = useful_ns_[sensor];
+    return stamps_.is_silent(sensor) ||
+           (useful_ns != kNeverNs && seconds_between(useful_ns, stamps_.last_ns(sensor)) > StampScreen::kLateWindowS);
+  }
+
+  template <class Value>
+  Outcome add(std::size_t sensor, std::int64_t time_ns, const Screened<Value>& screened) {
+    if (screened.value) estimator_.add({sensor, time_ns, *screened.value});
+    return {screened.value.has_value(), screened.fault};
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const ImuReading& reading) {
+    return add(sample.sensor, time_ns, std::get<ImuInput>(inputs_[sample.sensor]).read(reading));
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const WheelReading& reading) {
+    return add(sample.sensor, time_ns, std::get<WheelInput>(inputs_[sample.sensor]).read(time_ns, reading));
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const OdometryReading& reading) {
+    return add(sample.sensor, time_ns, std::get<OdometryInput>(inputs_[sample.sensor]).read(time_ns, reading));
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const RangeReading& reading) {
+    const char* fault = std::get<RangeInput>(inputs_[sample.sensor]).read(time_ns, reading);
+    return {fault == nullptr, fault};
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const ImageView& picture) {
+    const Sensor& sensor = rig_.sensors[sample.sensor];
+    auto& camera = std::get<CameraInput>(inputs_[sample.sensor]);
+    if (picture.data == nullptr || picture.width <= 0 || picture.height <= 0) return {false, "empty reading"};
+    if (camera.width > 0 && (picture.width != camera.width || picture.height != camera.height)) {
+      return {false, "picture size changed"};
+    }
+
+    CameraPrediction prediction = estimator_.predict(sample.sensor, time_ns);
+    if (camera.range) {
+      const std::optional<double> clearance_m =
+          std::get<RangeInput>(inputs_[*camera.range]).clearance_m(estimator_.exposure_ns(sample.sensor, time_ns));
+      if (clearance_m && sensor.mount.xyz_m[2] + *clearance_m > 0) prediction.height_m = sensor.mount.xyz_m[2] + *clearance_m;
+    }
+    const std::vector<Observation>& observations = front_end_ ? front_end_(sample.sensor, time_ns, picture, prediction)
+                                                              : camera.pipeline->process(time_ns, picture, prediction);
+    camera.width = picture.width;
+    camera.height = picture.height;
+
+    FrameMeasurement frame;
+    bool useful = false;
+    const char* failure = nullptr;
+    for (std::size_t role = 0; role < sensor.camera.roles.size(); ++role) {
+      const Observation& observation = frame.roles[role] = observations.at(role);
+      if (tap_) tap_(sample.sensor, sensor.camera.roles[role], sample.time_ns, observation);
+      const bool failed = !observation.motion && *observation.failure != '\0';
+      useful = useful || !failed;
+      if (failed) failure = observation.failure;
+    }
+    const bool believed = estimator_.add({sample.sensor, time_ns, frame});
+    if (useful && failure != nullptr) ++counts_[sample.sensor].noticed[failure];
+    if (!useful) return {true, failure};
+    return {true, believed ? nullptr : "outvoted by the other sensors"};
+  }
+
+  Rig rig_;
+  CameraTap tap_;
+  FrontEnd front_end_;
+  FilterEstimator estimator_;
+  StampScreen stamps_;
+  std::vector<Input> inputs_;
+  std::vector<SensorCounts> counts_;
+  std::vector<std::int64_t> useful_ns_;  ///< each sensor's last sample that was of use
+  std::string backend_;
+  std::string backend_note_;
+};
+
+OdometerCore::OdometerCore(const Rig& rig, const OdometerOptions& options, CameraTap tap, FrontEnd front_end)
+    : parts_(std::make_unique<Parts>(rig, options, std::move(tap), std::move(front_end))) {}
+
+OdometerCore::~OdometerCore() = default;
+
+std::optional<State> OdometerCore::push(const Sample& sample) { return parts_->push(sample); }
+
+Summary OdometerCore::summary() const { return parts_->summary(); }
+
+}  // namespace treadlight
