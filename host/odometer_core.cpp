@@ -42,7 +42,7 @@ class OdometerCore::Parts {
         stamps_(rig.sensors.size()),
         counts_(rig.sensors.size()),
         useful_ns_(rig.sensors.size(), kNeverNs) {
-    for (const Sensor& sensor : rig.sensors) inputs_.push_back(open_input(sensor, options.backend));
+    for (const Sensor& sensor : rig.sensors) open_input(sensor, options.backend, inputs_.emplace_back());
     // A back end that was asked for by name must exist, even with no picture to work on.
     if (backend_.empty()) open(options.backend == BackendChoice::automatic ? BackendChoice::cpu : options.backend);
   }
@@ -98,26 +98,18 @@ class OdometerCore::Parts {
     return std::move(opened.backend);
   }
 
-  Input open_input(const Sensor& sensor, BackendChoice choice) {
-    switch (sensor.type) {
-      case SensorType::imu:
-        return ImuInput(sensor);
-      case SensorType::wheels:
-        return WheelInput(rig_.drive, sensor);
-      case SensorType::odometry:
-        return OdometryInput();
-      case SensorType::range:
-        return RangeInput(sensor);
-      case SensorType::camera:
-        break;
-    }
+  void open_input(const Sensor& sensor, BackendChoice choice, Input& input) {
+    if (sensor.type == SensorType::imu) input.emplace<ImuInput>(sensor);
+    if (sensor.type == SensorType::wheels) input.emplace<WheelInput>(rig_.drive, sensor);
+    if (sensor.type == SensorType::odometry) input.emplace<OdometryInput>();
+    if (sensor.type == SensorType::range) input.emplace<RangeInput>(sensor);
+    if (sensor.type != SensorType::camera) return;
     if (sensor.camera.roles.size() > FrameMeasurement::kMaxRoles) {
       throw Error("sensors." + sensor.name + ".roles names a role twice; give each once");
     }
-    CameraInput camera;
+    CameraInput& camera = input.emplace<CameraInput>();
     if (!front_end_) camera.pipeline = std::make_unique<CameraPipeline>(sensor, open(choice));
     if (!sensor.camera.height_from.empty()) camera.range = sensor_index(rig_, sensor.camera.height_from);
-    return camera;
   }
 
   void require_fit(const Sample& sample) const {
