@@ -124,7 +124,8 @@ std::string RecordReader::read_time(std::int64_t& time_ns) const {
                        in_quotes(text), owner_);
   }
   if (!time)
-    return fmt::format("the time {} is neither a number nor like 2024-01-31 13:04:32.5", in_quotes(text));
+    return fmt::format("the time {} is neither a plain, ungrouped number nor like 2024-01-31 13:04:32.5",
+                       in_quotes(text));
   time_ns = *time;
   if (nanoseconds_) {
     const auto extra_ns = parse_time_ns(cell(*nanoseconds_), 0);
@@ -144,7 +145,8 @@ std::string RecordReader::read_row(Record& record) const {
     const std::string_view text = cell(columns_[i]);
     if (text.empty()) continue;
     const auto value = parse_number(text);
-    if (!value) return fmt::format("{} is {}, not a plain number", columns_[i].name, in_quotes(text));
+    if (!value)
+      return fmt::format("{} is {}, not a plain, ungrouped number", columns_[i].name, in_quotes(text));
     if (std::string fault = mark_fault(columns_[i]); !fault.empty()) return fault;
     record.values[i] = columns_[i].sign * *value;
   }

@@ -149,7 +149,10 @@ void Setting::fail(const std::string& complaint) const {
 Setting read_settings(const std::string& path) {
   Setting root;
   root.place = path + ":1";
-  YamlReader(path, true).read(read_small_text(path), root);
+  std::string text = read_small_text(path);
+  // Text pasted from a web page has non-breaking spaces, which look right but mean nothing to YAML.
+  for (std::size_t at = 0; (at = text.find("\xC2\xA0", at)) != std::string::npos;) text.replace(at, 2, " ");
+  YamlReader(path, true).read(text, root);
   return root;
 }
 

@@ -194,6 +194,10 @@ TEST_F(RigFile, SavedAsUtf16WithCrlfItIsTheSame) {
   EXPECT_EQ(load(bytes).truth.value_or(LogSource()).path, "mocap.csv");
 }
 
+TEST_F(RigFile, ANonBreakingSpaceIsASpace) {
+  EXPECT_EQ(load(edited("    fps: 25", "  \u00A0\u00A0fps:\u00A030")).sensors.at(0).camera.fps, 30);
+}
+
 TEST_F(RigFile, TheMaskIsReadFromBesideTheRigAndMustFitTheCalibration) {
   folder.write("masks/fits.pgm", "P2 4 2 255 0 255 255 255 0 0 255 255");
   folder.write("masks/small.pgm", "P2 2 1 255 0 255");
