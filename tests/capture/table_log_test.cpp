@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "capture/logs/truth_reader.h"
 #include "tests/capture/log_fixture.h"
@@ -180,6 +182,27 @@ TEST_F(TableLog, AnUnusableTableIsAnErrorWithItsCure) {
   EXPECT_THAT(wheels_error("t,left,right\n0,5,1,2\n1,5,1,2\n"), HasSubstr("3 headers over 4 columns"));
   EXPECT_THAT(wheels_error("t,left,right\n1726834270644646921,0,0\n"),
               AllOf(HasSubstr("a.csv:2: "), HasSubstr("set sensors.hubs.time_unit")));
+}
+
+TEST_F(TableLog, RandomDamageGivesAnErrorOrAccountsForTheRows) {
+  const std::string good = "t,left,right\n1,0.5,0.5\n2,1.5,1.5\n3,2.5,2.5\n4,3.5,3.5\n5,4.5,4.5\n6,5.5,5.5\n";
+  const std::string alphabet("\0\xFF\"' \t,;.:-e9x", 14);
+  std::mt19937 random(1);
+  int runs = 0;
+  for (int trial = 0; trial < 300; ++trial) {
+    std::string table = good;
+    for (int i = 0; i < 2; ++i) table[random() % table.size()] = alphabet[random() % alphabet.size()];
+    error_text([&] {
+      const Replay result = wheels(table);
+      const auto damaged = result.skipped[0].find(kDamagedRow);
+      const std::int64_t rows = std::count(table.begin(), table.end() - 1, '\n');
+      EXPECT_EQ(result.samples.size() + (damaged == result.skipped[0].end() ? 0 : damaged->second.count),
+                rows)
+          << table;
+      ++runs;
+    });
+  }
+  EXPECT_GT(runs, 150);
 }
 
 TEST_F(TableLog, TruthIsTumOrATableWithYaw) {

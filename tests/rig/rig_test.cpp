@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <random>
 
 #include "host/rig/check_rig.h"
 #include "tests/error_text.h"
@@ -196,6 +197,18 @@ TEST_F(RigFile, SavedAsUtf16WithCrlfItIsTheSame) {
 
 TEST_F(RigFile, ANonBreakingSpaceIsASpace) {
   EXPECT_EQ(load(edited("    fps: 25", "  \u00A0\u00A0fps:\u00A030")).sensors.at(0).camera.fps, 30);
+}
+
+TEST_F(RigFile, RandomDamageGivesARigOrOneLineThatNamesTheFile) {
+  const std::string alphabet("\0\xFF\"\n\t ,:-{}[]&*!?#9", 19);
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 300; ++trial) {
+    std::string text = kRig;
+    text[random() % text.size()] = alphabet[random() % alphabet.size()];
+    const std::string error = error_of(text);
+    EXPECT_TRUE(error == "no error" || error.find(folder.path("rig.yaml:")) == 0) << error;
+    EXPECT_EQ(error.find('\n'), std::string::npos) << error;
+  }
 }
 
 TEST_F(RigFile, TheMaskIsReadFromBesideTheRigAndMustFitTheCalibration) {
