@@ -14,9 +14,9 @@ struct Skipped {
 
 using SkippedByReason = std::map<std::string, Skipped>;
 
-constexpr const char* kDamagedRow = "damaged_row";
-constexpr const char* kDamagedFrame = "damaged_frame";
-constexpr const char* kMissingFrame = "missing_frame";
-constexpr const char* kNoTime = "no_time";
+constexpr const char* kDamagedRow = "damaged row";
+constexpr const char* kDamagedFrame = "damaged frame";
+constexpr const char* kMissingFrame = "missing frame";
+constexpr const char* kNoTime = "no time";
 
 }  // namespace treadlight

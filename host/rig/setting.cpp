@@ -1,9 +1,12 @@
 #include "host/rig/setting.h"
 
 #include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <optional>
+#include <sstream>
 #include <utility>
 
 #include "text/line_reader.h"
@@ -25,21 +28,47 @@ Setting child_of(const Setting& parent, const std::string& key, std::string plac
   return child;
 }
 
+struct DocumentStart : YAML::EventHandler {
+  void OnDocumentStart(const YAML::Mark& at) override { mark = at; }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark&, YAML::anchor_t) override {}
+  void OnAlias(const YAML::Mark&, YAML::anchor_t) override {}
+  void OnScalar(const YAML::Mark&, const std::string&, YAML::anchor_t, const std::string&) override {
+    filled = true;
+  }
+  void OnSequenceStart(const YAML::Mark&, const std::string&, YAML::anchor_t,
+                       YAML::EmitterStyle::value) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(const YAML::Mark&, const std::string&, YAML::anchor_t, YAML::EmitterStyle::value) override {
+  }
+  void OnMapEnd() override {}
+
+  YAML::Mark mark;
+  bool filled = false;
+};
+
+// YAML::Load ignores all after the first document, and YAML::LoadAll never gets past a stray comma.
+// An empty second document is only a closing "---".
+std::optional<YAML::Mark> find_extra_document(const std::string& text) {
+  std::istringstream stream(text);
+  YAML::Parser parser(stream);
+  for (int index = 0;; ++index) {
+    DocumentStart document;
+    if (!parser.HandleNextDocument(document)) return std::nullopt;
+    if (index > 1 || (index == 1 && document.filled)) return document.mark;
+  }
+}
+
 class YamlReader {
  public:
   YamlReader(std::string origin, bool has_lines) : origin_(std::move(origin)), has_lines_(has_lines) {}
 
   void read(const std::string& text, Setting& setting) {
     try {
-      const std::vector<YAML::Node> documents = YAML::LoadAll(text);
-      for (const YAML::Node& document : documents) {
-        if (document.IsNull()) continue;
-        if (setting.kind != Setting::Kind::empty) {
-          throw Error(place(document.Mark()) +
-                      ": a second YAML document starts here; keep one rig in a file");
-        }
-        fill(document, setting, 0);
+      if (const auto extra = find_extra_document(text)) {
+        throw Error(place(*extra) + ": a second YAML document or a stray sign starts here; remove it");
       }
+      fill(YAML::Load(text), setting, 0);
     } catch (const YAML::Exception& error) {
       throw Error(fmt::format("{}: not valid YAML ({}); check brackets and quotes, and indent with spaces",
                               place(error.mark), printable(error.msg)));

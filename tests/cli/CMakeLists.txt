@@ -1,6 +1,3 @@
-if(NOT TARGET treadlight)
-  return()
-endif()
 treadlight_test(cli
   SOURCES bad_input_test.cpp program.cpp run_test.cpp trajectory_files_test.cpp
   LINK treadlight_cli treadlight_pictures)

@@ -17,10 +17,11 @@ using ::testing::MatchesRegex;
 
 class RunCommand : public Program {
  protected:
+  // On one line.
   std::string summary() const {
-    std::string text = folder.read("out/summary.json");
-    text.erase(std::remove_if(text.begin(), text.end(), [](char c) { return c == ' ' || c == '\n'; }),
-               text.end());
+    std::istringstream lines(folder.read("out/summary.json"));
+    std::string text;
+    for (std::string line; std::getline(lines >> std::ws, line);) text += line;
     return text;
   }
 
@@ -54,9 +55,9 @@ TEST_F(RunCommand, WritesTheTrajectoryTheTableAndTheSummary) {
   }
   EXPECT_EQ(poses.back()[0], "104.000000000");
   EXPECT_NEAR(last_x_m(), 0.2, 0.004);
-  EXPECT_THAT(summary(), AllOf(HasSubstr(R"({"format":1,)"), HasSubstr(R"("backend":"cpu")"),
-                               ContainsRegex(R"("down":\{"used":4[01],"dropped":\{\})"),
-                               HasSubstr(R"("timing":{"read_s":)")));
+  EXPECT_THAT(summary(), AllOf(HasSubstr(R"({"format": 1,)"), HasSubstr(R"("backend": "cpu")"),
+                               ContainsRegex(R"("down": \{"used": 4[01],"dropped": \{\})"),
+                               HasSubstr(R"("timing": {"read_s":)")));
 }
 
 TEST_F(RunCommand, OneThreadAndTwoGiveTheSameBytes) {
@@ -121,8 +122,8 @@ TEST_F(RunCommand, ADamagedFrameAndRowAreSkippedCountedAndReported) {
   ASSERT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.err, MatchesRegex("warning: wheels: .*log/wheels.csv:11: left is .*\nwarning: down: "
                                         ".*log/frames/17.png: damaged PNG[^\n]*\n"));
-  EXPECT_THAT(summary(), AllOf(HasSubstr(R"("dropped":{"damaged_row":1})"),
-                               HasSubstr(R"("dropped":{"damaged_frame":1})")));
+  EXPECT_THAT(summary(), AllOf(HasSubstr(R"("dropped": {"damaged row": 1})"),
+                               HasSubstr(R"("dropped": {"damaged frame": 1})")));
   EXPECT_NEAR(last_x_m(), 0.2, 0.004);
 }
 
@@ -132,7 +133,7 @@ TEST_F(RunCommand, StrayStampsAreCountedAndCostNothing) {
   wheels.replace(wheels.find("101000,"), 6, "999999999").replace(wheels.find("102000,"), 6, "0");
   folder.write("log/wheels.csv", wheels);
   ASSERT_EQ(run().status, 0);
-  EXPECT_THAT(summary(), HasSubstr(R"("wheels":{"used":399,)"));
+  EXPECT_THAT(summary(), HasSubstr(R"("wheels": {"used": 399,)"));
   EXPECT_NEAR(last_x_m(), 0.2, 0.002);
 }
 

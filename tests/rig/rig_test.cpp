@@ -195,6 +195,12 @@ TEST_F(RigFile, SavedAsUtf16WithCrlfItIsTheSame) {
   EXPECT_EQ(load(bytes).truth.value_or(LogSource()).path, "mocap.csv");
 }
 
+TEST_F(RigFile, AStrayCommaIsAnErrorAndAClosingMarkerIsNot) {
+  EXPECT_THAT(error_of(",\n"), HasSubstr(":1: a second YAML document or a stray sign"));
+  EXPECT_THAT(error_of(kRig, {"drive={type: free},"}), HasSubstr("a stray sign"));
+  EXPECT_EQ(error_of(std::string("---\n") + kRig + "---\n"), "no error");
+}
+
 TEST_F(RigFile, ANonBreakingSpaceIsASpace) {
   EXPECT_EQ(load(edited("    fps: 25", "  \u00A0\u00A0fps:\u00A030")).sensors.at(0).camera.fps, 30);
 }

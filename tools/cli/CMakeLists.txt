@@ -20,7 +20,7 @@ treadlight_layer(cli
     fmt::fmt
     nlohmann_json::nlohmann_json
     treadlight_capture
-    $<TARGET_NAME_IF_EXISTS:treadlight_host>
+    treadlight_host
     treadlight_pictures
     treadlight_rig
     treadlight_text)
@@ -28,9 +28,6 @@ set_source_files_properties(command_line.cpp summary_json.cpp PROPERTIES
   COMPILE_DEFINITIONS TREADLIGHT_VERSION="${PROJECT_VERSION}"
   COMPILE_OPTIONS -O1)  # large header libraries that run once
 
-if(NOT TARGET treadlight_host)
-  return()
-endif()
 add_executable(treadlight main.cpp)
 target_link_libraries(treadlight PRIVATE treadlight_cli)
 set_target_properties(treadlight PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

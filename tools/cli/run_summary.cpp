@@ -44,6 +44,7 @@ std::string summary_text(const RunSummary& summary) {
     const SensorCounts& counts = summary.odometer.sensors[i];
     text += fmt::format("  {:<{}} {:>7} used", printable(summary.sensor_names[i]), width, counts.used);
     if (!counts.dropped.empty()) text += "; dropped " + counts_text(counts.dropped);
+    if (!counts.noticed.empty()) text += "; noticed " + counts_text(counts.noticed);
     text += '\n';
   }
   const std::string& note = summary.odometer.backend_note;

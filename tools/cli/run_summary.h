@@ -29,7 +29,7 @@ struct RunSummary {
 /// A few lines for the terminal.
 std::string summary_text(const RunSummary& summary);
 
-/// "3 damaged_row, 1 not_finite", or empty.
+/// "3 damaged row, 1 late", or empty.
 std::string counts_text(const std::map<std::string, std::int64_t>& by_reason);
 
 }  // namespace treadlight

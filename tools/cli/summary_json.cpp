@@ -68,6 +68,7 @@ std::string summary_json(const RunSummary& summary) {
     Json& sensor = json["sensors"][summary.sensor_names[i]];
     sensor["used"] = counts.used;
     sensor["dropped"] = counts_json(counts.dropped);
+    sensor["noticed"] = counts_json(counts.noticed);
   }
   json["learnt"] = Json::object();
   for (const auto& [name, learnt] : summary.odometer.learnt) {
