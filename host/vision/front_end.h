@@ -19,4 +19,14 @@ class FrontEnd {
                               const CameraPrediction& prediction) = 0;
 };
 
+inline double seconds_between(std::int64_t earlier_ns, std::int64_t later_ns) {
+  return static_cast<double>(later_ns - earlier_ns) * 1e-9;
+}
+
+/// The nearest true rotation. A parked robot keeps its key for hours, and rounding must not build up.
+Eigen::Matrix3d orthonormal(const Eigen::Matrix3d& rotation);
+
+/// The inverse of a positive definite covariance.
+Matrix6d information_from(const Matrix6d& covariance);
+
 }  // namespace treadlight

@@ -1,0 +1,71 @@
+#include "host/vision/ground/height_tracker.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace treadlight {
+namespace {
+
+// All as shares of the height.
+constexpr double kBounceSigma = 0.01;
+constexpr double kStandingSigma = 0.002;
+constexpr double kRangeSigma = 0.01;
+constexpr double kChainSigma = 1e-4;
+
+// The robot has to drive about this far to meet another bump.
+constexpr double kBumpSpacingHeights = 0.7;
+constexpr double kStandingHeightsPerS = 0.02;
+constexpr double kSettlingS = 0.3;
+
+// The plane through the lumps in view differs from the mean ground by about this share of their size.
+constexpr double kPlaneErrorPerRoughness = 0.35;
+
+}  // namespace
+
+void HeightTracker::restart(std::optional<double> range_height_m) {
+  height_m_ = range_height_m.value_or(mount_height_m_);
+  relative_variance_ = kBounceSigma * kBounceSigma;
+  standing_s_ = weight_ = weighted_height_m_ = 0;
+}
+
+void HeightTracker::observe(double ratio, double travel_heights, double interval_s,
+                            std::optional<double> range_height_m) {
+  const bool was_settled = standing_s_ >= kSettlingS;
+  standing_s_ = travel_heights < kStandingHeightsPerS * interval_s ? standing_s_ + interval_s : 0;
+  const double samples = std::min(travel_heights / kBumpSpacingHeights, 1.0);
+  if (range_height_m) {
+    // A range sensor's noise averages out by the frame, but the lump under it only by travel.
+    const double weight = 1 / (kRangeSigma * kRangeSigma + roughness_ * roughness_ / std::max(samples, 1e-3));
+    weight_ += weight;
+    weighted_height_m_ += weight * *range_height_m / ratio;
+  } else if (standing_s_ >= kSettlingS && !was_settled) {
+    anchor(mount_height_m_ / ratio, std::hypot(kStandingSigma, roughness_));
+  } else {
+    const double weight = samples / (kBounceSigma * kBounceSigma);
+    weight_ += weight;
+    weighted_height_m_ += weight * mount_height_m_ / ratio;
+  }
+}
+
+void HeightTracker::advance(double ratio, double ratio_sigma, double roughness) {
+  roughness_ = roughness;
+  if (weight_ > 0) anchor(weighted_height_m_ / weight_, 1 / std::sqrt(weight_));
+  weight_ = weighted_height_m_ = 0;
+  height_m_ *= ratio;
+  relative_variance_ += ratio_sigma * ratio_sigma + kChainSigma * kChainSigma +
+                        std::pow(kPlaneErrorPerRoughness * roughness, 2);
+}
+
+double HeightTracker::relative_sigma() const { return std::sqrt(relative_variance_); }
+
+void HeightTracker::anchor(double height_m, double relative_sigma) {
+  const double error = height_m / height_m_ - 1;
+  const double variance = relative_sigma * relative_sigma;
+  // Far outside its own uncertainty, the chain has met a step in the ground or a wrong match.
+  relative_variance_ = std::max(relative_variance_, error * error / 16 - variance);
+  const double gain = relative_variance_ / (relative_variance_ + variance);
+  height_m_ *= 1 + gain * error;
+  relative_variance_ *= 1 - gain;
+}
+
+}  // namespace treadlight
