@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kMeanGrey = 120;
 constexpr int kMaxTaps = 6;
-constexpr int kBlurSteps = 4;
+constexpr double kMaxBlurSteps = 16;
 constexpr double kPassingPeriodS = 4;
 
 struct Sight {
@@ -93,6 +93,7 @@ std::uint64_t noise_stream(const BodyPose& pose, double time_s) {
 Renderer::Renderer(const World& world, const Sensor& camera, int width, int height, const Flaws& flaws)
     : world_(&world),
       mount_(camera.mount),
+      focal_px_(camera.camera.intrinsics.fx),
       readout_s_(camera.camera.readout_s),
       width_(width),
       height_(height),
@@ -114,13 +115,22 @@ Renderer::Renderer(const World& world, const Sensor& camera, int width, int heig
   }
 }
 
+/// About one for each pixel that the nearest ground moves.
+int Renderer::blur_steps(const BodyPose& first, const BodyPose& last) const {
+  const double moved_m = (to_eigen(last.position_m) - to_eigen(first.position_m)).norm();
+  const double turned_rad = (to_eigen(last.rpy_rad) - to_eigen(first.rpy_rad)).norm();
+  const double swept_m = moved_m + turned_rad * to_eigen(mount_.xyz_m).norm();
+  const double blur_px = focal_px_ * swept_m / std::max(mount_.xyz_m[2], 0.01);
+  return static_cast<int>(std::clamp(std::round(blur_px), 1.0, kMaxBlurSteps));
+}
+
 void Renderer::add_row(const BodyPose& pose, int y, float weight, std::vector<float>& row) const {
   const Eigen::Matrix3d world_from_body = rotation_from_rpy(to_eigen(pose.rpy_rad));
   const Eigen::Matrix3d world_from_optical = world_from_body * mounted_from_optical(mount_);
   const Eigen::Vector3d centre_m = to_eigen(pose.position_m) + world_from_body * to_eigen(mount_.xyz_m);
   for (int x = 0; x < width_; ++x) {
     const Ray& ray = rays_[y * width_ + x];
-    if (ray.spread_rad == 0) continue;
+    if (ray.spread_rad == 0 || pattern_.gain[y * width_ + x] == 0) continue;
     const Eigen::Vector3d along = world_from_optical * Eigen::Vector3d(ray.x, ray.y, ray.z);
     row[x] += weight * brightness({*world_, centre_m, along, ray.spread_rad});
   }
@@ -145,7 +155,8 @@ GreyImage Renderer::render(const BodyPose& pose, double gain) const {
 GreyImage Renderer::render(const PoseOfTime& pose_at, double time_s, double gain) const {
   GreyImage picture{width_, height_, std::vector<std::uint8_t>(rays_.size())};
   Random random(flaws_.seed, noise_stream(pose_at(time_s), time_s));
-  const int steps = flaws_.exposure_s > 0 ? kBlurSteps : 1;
+  const int steps =
+      blur_steps(pose_at(time_s - flaws_.exposure_s / 2), pose_at(time_s + flaws_.exposure_s / 2));
   std::vector<float> row;
   for (int y = 0; y < height_; ++y) {
     const double row_s = time_s + readout_s_ * (y / std::max(height_ - 1.0, 1.0) - 0.5);

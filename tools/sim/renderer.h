@@ -32,11 +32,13 @@ class Renderer {
     float spread_rad = 0;  ///< zero where the lens forms no image
   };
 
+  int blur_steps(const BodyPose& first, const BodyPose& last) const;
   void add_row(const BodyPose& pose, int y, float weight, std::vector<float>& row) const;
   void draw_passer_by(double time_s, int y, std::vector<float>& row) const;
 
   const World* world_;
   Mount mount_;
+  double focal_px_;
   double readout_s_;
   int width_;
   int height_;
