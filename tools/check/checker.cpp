@@ -1,0 +1,256 @@
+#include "tools/check/checker.h"
+
+#include <algorithm>
+
+#include "fusion/dead_reckoning.h"
+#include "geometry/camera_motion.h"
+#include "geometry/rotation.h"
+#include "tools/check/checks.h"
+#include "tools/check/drive_parts.h"
+#include "treadlight/error.h"
+
+namespace treadlight {
+namespace {
+
+constexpr double kExcerptS = 120;
+constexpr std::size_t kMostKnots = 8000;  // holes add knots however little time passes
+
+Witnesses blank_witnesses(const Rig& rig) {
+  Witnesses witnesses;
+  for (const Sensor& sensor : rig.sensors) {
+    const bool is_camera = sensor.type == SensorType::camera;
+    for (const CameraRole role : is_camera ? sensor.camera.roles : std::vector{CameraRole::ground}) {
+      witnesses.emplace_back().sensor = &sensor;
+      witnesses.back().role = role;
+    }
+  }
+  return witnesses;
+}
+
+/// The number of windows with travel, and with turning, summed over the sensors.
+std::size_t liveliness(const Witnesses& witnesses) {
+  std::size_t count = 0;
+  for (const Witness& witness : witnesses) {
+    for (const Channels& rates : witness.motion.all_rates(kWindowNs)) {
+      count += witness.has_travel && std::abs(planar(rates)) > kMovingMS;
+      count += witness.has_turn && std::abs(rates[kTurn]) > kTurningRadS;
+    }
+  }
+  return count;
+}
+
+Findings examine(const Rig& rig, const std::vector<StreamClock>& clocks, Witnesses witnesses) {
+  Findings findings;
+  const auto each = [&](SensorType type, const std::function<void(Witness&)>& check) {
+    for (Witness& witness : witnesses) {
+      if (witness.is(type) || (type == SensorType::wheels && witness.is_drive())) check(witness);
+    }
+  };
+  std::map<const Witness*, Levelling> levellings;
+  check_stamps(rig, clocks, witnesses, findings);
+  for (Witness& witness : witnesses) check_health(witness, findings);
+  each(SensorType::imu, [&](Witness& imu) { check_imu_units(imu, witnesses, findings); });
+  each(SensorType::imu, [&](Witness& imu) { levellings[&imu] = level_imu(imu, witnesses, findings); });
+  check_time_offsets(witnesses, findings);
+  each(SensorType::camera, [&](Witness& camera) { check_camera_turning(camera, witnesses, findings); });
+  each(SensorType::wheels,
+       [&](Witness& wheels) { check_wheel_order(rig.drive, wheels, witnesses, findings); });
+  each(SensorType::camera,
+       [&](Witness& camera) { check_camera_direction(rig.drive, camera, witnesses, findings); });
+  each(SensorType::wheels, [&](Witness& wheels) { check_scales(rig.drive, wheels, witnesses, findings); });
+  each(SensorType::camera, [&](Witness& camera) { check_camera_place(rig.drive, camera, findings); });
+  each(SensorType::imu, [&](Witness& imu) { check_imu_mount(imu, levellings[&imu], witnesses, findings); });
+  std::stable_partition(findings.begin(), findings.end(),
+                        [](const Finding& f) { return f.severity == Severity::fault; });
+  return findings;
+}
+
+}  // namespace
+
+class Checker::Parts {
+ public:
+  explicit Parts(const Rig& rig)
+      : rig_(rig),
+        kinematics_(rig.drive),
+        clocks_(rig.sensors.size()),
+        excerpt_(blank_witnesses(rig)),
+        memories_(excerpt_.size()) {}
+
+  void add(const Sample& sample) {
+    StreamClock& clock = clocks_.at(sample.sensor);
+    const int steps_back = clock.steps_back();
+    const auto previous_ns = clock.tick(sample.time_ns);
+    if (clock.steps_back() > steps_back) start_excerpt();
+    if (std::holds_alternative<ImageView>(sample.reading)) return;
+    const std::size_t index = witness_index(sample.sensor, CameraRole::ground);
+    if (!previous_ns) {
+      // The counter takes only times that increase, and its first step after this is not needed.
+      memories_[index].counter.reset();
+      return;
+    }
+    make_room(index, sample.time_ns);
+    const Span span{*previous_ns, sample.time_ns};
+    if (const auto* imu = std::get_if<ImuReading>(&sample.reading)) record(index, span, *imu);
+    if (const auto* wheels = std::get_if<WheelReading>(&sample.reading)) record(index, span, *wheels);
+    if (const auto* twist = std::get_if<OdometryReading>(&sample.reading)) record(index, span, *twist);
+    if (const auto* range = std::get_if<RangeReading>(&sample.reading)) {
+      excerpt_[index].motion.add(span.from_ns, span.to_ns, {0, 0, range->range_m * span.seconds()});
+    }
+  }
+
+  void add(std::size_t sensor, CameraRole role, std::int64_t time_ns, const Observation& observation) {
+    const std::size_t index = witness_index(sensor, role);
+    make_room(index, time_ns);
+    Witness& witness = excerpt_[index];
+    Memory& memory = memories_[index];
+    ++witness.readings;
+    if (*observation.failure != '\0' && !observation.motion) {
+      ++witness.failures;
+      witness.failure = observation.failure;
+    }
+    if (observation.motion && memory.since_key) {
+      const CameraStep step = inverse(*memory.since_key) * observation.motion->step;
+      const Eigen::Vector3d turn_rad = vector_from_rotation(step.earlier_from_later);
+      const Eigen::Vector3d travel_m = rotation_from_vector(-turn_rad / 2) * step.translation_m;
+      witness.motion.add(
+          memory.time_ns, time_ns,
+          {travel_m.x(), travel_m.y(), travel_m.z(), turn_rad.x(), turn_rad.y(), turn_rad.z()});
+      witness.has_travel = role == CameraRole::ground;
+      witness.has_turn = witness.has_turn || observation.motion->information(5, 5) > 0;
+    }
+    memory.time_ns = time_ns;
+    memory.since_key.reset();
+    if (observation.motion) memory.since_key = observation.motion->step;
+    if (observation.is_key) memory.since_key = CameraStep();
+  }
+
+  Findings findings() const {
+    return examine(
+        rig_, clocks_,
+        liveliest_.empty() || liveliness(excerpt_) > liveliness(liveliest_) ? excerpt_ : liveliest_);
+  }
+
+  const StreamClock& clock(std::size_t sensor) const { return clocks_.at(sensor); }
+
+ private:
+  struct Span {
+    std::int64_t from_ns = 0;
+    std::int64_t to_ns = 0;
+    double seconds() const { return seconds_between(from_ns, to_ns); }
+  };
+
+  /// What a witness's next amount is reckoned from.
+  struct Memory {
+    std::optional<WheelCounter> counter;
+    std::optional<CameraStep> since_key;
+    std::int64_t time_ns = 0;
+    Channels rates{};
+  };
+
+  std::size_t witness_index(std::size_t sensor, CameraRole role) const {
+    const auto found = std::find_if(excerpt_.begin(), excerpt_.end(), [&](const Witness& witness) {
+      return witness.sensor == &rig_.sensors.at(sensor) && witness.role == role;
+    });
+    if (found == excerpt_.end())
+      throw Error("sensors." + rig_.sensors[sensor].name + " is not of the kind that gives this reading");
+    return found - excerpt_.begin();
+  }
+
+  void make_room(std::size_t index, std::int64_t time_ns) {
+    const Series& motion = excerpt_[index].motion;
+    if (motion.size() == 0) return;
+    if (motion.size() > kMostKnots || seconds_between(motion.first_ns(), time_ns) > kExcerptS)
+      start_excerpt();
+  }
+
+  void start_excerpt() {
+    if (liveliest_.empty() || liveliness(excerpt_) > liveliness(liveliest_)) liveliest_ = std::move(excerpt_);
+    excerpt_ = blank_witnesses(rig_);
+  }
+
+  /// The trapezoid rule, so that a slow sensor does not seem to lead by half its period.
+  Channels integrated(std::size_t index, const Span& span, const Channels& rates) {
+    Memory& memory = memories_[index];
+    const Channels before = memory.time_ns == span.from_ns ? memory.rates : rates;
+    Channels amounts{};
+    for (std::size_t channel = 0; channel < amounts.size(); ++channel)
+      amounts[channel] = (before[channel] + rates[channel]) / 2 * span.seconds();
+    memory.rates = rates;
+    memory.time_ns = span.to_ns;
+    return amounts;
+  }
+
+  void record(std::size_t index, const Span& span, const ImuReading& reading) {
+    Witness& witness = excerpt_[index];
+    const ImuSettings& units = witness.sensor->imu;
+    const Eigen::Matrix3d rotation = body_from_sensor(witness.sensor->mount);
+    // A half that comes at its own times holds its last value in between.
+    Channels rates = memories_[index].rates;
+    if (reading.accel) {
+      Eigen::Map<Eigen::Vector3d>{&rates[kForward]} =
+          rotation * to_eigen(*reading.accel) * (units.accel_unit == AccelUnit::g ? kGravityMS2 : 1);
+    }
+    if (reading.gyro) {
+      Eigen::Map<Eigen::Vector3d>{&rates[kRoll]} =
+          rotation * to_eigen(*reading.gyro) * (units.gyro_unit == GyroUnit::deg_s ? kRadPerDeg : 1);
+    }
+    witness.has_force = witness.has_force || reading.accel;
+    witness.has_turn = witness.has_turn || reading.gyro;
+    witness.motion.add(span.from_ns, span.to_ns, integrated(index, span, rates));
+  }
+
+  void record(std::size_t index, const Span& span, const WheelReading& reading) {
+    Witness& witness = excerpt_[index];
+    std::optional<WheelCounter>& counter = memories_[index].counter;
+    kinematics_.require_count(reading.count);
+    if (!is_finite(reading)) {
+      counter.reset();
+      return;
+    }
+    if (!counter) counter.emplace(rig_.drive, *witness.sensor);
+    const RimReading rims = counter->read(span.to_ns, reading);
+    ++witness.readings;
+    witness.failures += rims.jumped;
+    if (!rims.travel) return;
+    const BodyTravel travel = kinematics_.body_travel(*rims.travel);
+    witness.parts.add(span.from_ns, span.to_ns, rims.travel->metres);
+    witness.motion.add(span.from_ns, span.to_ns, to_channels(travel));
+    witness.part_count = reading.count;
+    witness.has_travel = true;
+    witness.has_turn = witness.has_turn || travel.turn_rad;
+    witness.turn_is_steered = witness.turn_is_steered || reading.steering_rad;
+  }
+
+  void record(std::size_t index, const Span& span, const OdometryReading& reading) {
+    Witness& witness = excerpt_[index];
+    const Channels parts = integrated(
+        index, span, {reading.vx_m_s.value_or(0), reading.vy_m_s.value_or(0), reading.wz_rad_s.value_or(0)});
+    witness.parts.add(span.from_ns, span.to_ns, parts);
+    witness.motion.add(span.from_ns, span.to_ns,
+                       body_travel(witness.sensor->mount, parts[0], parts[1], parts[2]));
+    witness.has_travel = witness.has_travel || reading.vx_m_s;
+    witness.has_turn = witness.has_turn || reading.wz_rad_s;
+  }
+
+  const Rig& rig_;
+  WheelKinematics kinematics_;
+  std::vector<StreamClock> clocks_;
+  Witnesses excerpt_;
+  Witnesses liveliest_;
+  std::vector<Memory> memories_;
+};
+
+Checker::Checker(const Rig& rig) : parts_(std::make_unique<Parts>(rig)) {}
+Checker::~Checker() = default;
+
+void Checker::add(const Sample& sample) { parts_->add(sample); }
+
+void Checker::add(std::size_t sensor, CameraRole role, std::int64_t time_ns, const Observation& observation) {
+  parts_->add(sensor, role, time_ns, observation);
+}
+
+Findings Checker::findings() const { return parts_->findings(); }
+
+const StreamClock& Checker::clock(std::size_t sensor) const { return parts_->clock(sensor); }
+
+}  // namespace treadlight
