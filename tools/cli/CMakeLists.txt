@@ -4,15 +4,18 @@ find_package(nlohmann_json 3.7 REQUIRED)
 # Everything but main(), so that the program can be linked again with another back end.
 treadlight_layer(cli
   SOURCES
+    check_command.cpp
     command.cpp
     command_line.cpp
     commands.cpp
+    demo_command.cpp
     interruption.cpp
     output_file.cpp
     progress_bar.cpp
     run.cpp
     run_command.cpp
     run_summary.cpp
+    sim_command.cpp
     summary_json.cpp
     trajectory_files.cpp
   PRIVATE
@@ -20,9 +23,12 @@ treadlight_layer(cli
     fmt::fmt
     nlohmann_json::nlohmann_json
     treadlight_capture
+    treadlight_check
     treadlight_host
     treadlight_pictures
+    treadlight_report
     treadlight_rig
+    treadlight_sim
     treadlight_text)
 set_source_files_properties(command_line.cpp summary_json.cpp PROPERTIES
   COMPILE_DEFINITIONS TREADLIGHT_VERSION="${PROJECT_VERSION}"

@@ -9,13 +9,18 @@
 
 #include "capture/logs/log_reader.h"
 #include "capture/logs/truth_reader.h"
+#include "host/odometer_core.h"
 #include "host/rig/rig_paths.h"
 #include "text/words.h"
+#include "tools/check/checker.h"
 #include "tools/cli/interruption.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/progress_bar.h"
 #include "tools/cli/summary_json.h"
 #include "tools/cli/trajectory_files.h"
+#include "tools/report/figures.h"
+#include "tools/report/report.h"
+#include "tools/report/wheels_alone.h"
 
 namespace treadlight {
 namespace {
@@ -36,6 +41,12 @@ OdometerOptions odometer_options(const RunRequest& request) {
   return {request.backend, request.learnt.empty() ? Learnt() : read_learnt(request.learnt)};
 }
 
+/// Without its folders, so that a report that is passed on does not show them.
+std::string log_name(const std::string& log) {
+  const std::filesystem::path path = std::filesystem::absolute(log).lexically_normal();
+  return (path.has_filename() ? path : path.parent_path()).filename().string();
+}
+
 std::string skip_warning(const std::string& owner, const Skipped& skipped) {
   if (skipped.count == 1) return fmt::format("{}: skipped one sample: {}", owner, skipped.first);
   return fmt::format("{}: skipped {} samples, the first at {}", owner, skipped.count, skipped.first);
@@ -47,20 +58,25 @@ class Run {
   explicit Run(const RunRequest& request)
       : request_(request),
         rig_(load_rig(request.rig, request.overrides)),
-        odometer_(rig_, odometer_options(request)),
+        odometer_(rig_, odometer_options(request), [this](auto&&... seen) { checker_.add(seen...); }),
+        checker_(rig_),
+        wheels_alone_(rig_),
         log_(request.log, rig_, request.threads),
         truth_(request.log, rig_),
         tum_(output_path("trajectory.tum")),
         csv_(output_path("odometry.csv")),
         json_(output_path("summary.json")),
+        report_(output_path("report.html")),
         trajectory_(tum_, csv_) {}
 
   RunSummary run() {
     replay();
+    compare_with_truth();
     summarise();
+    report_.write(report_html(log_name(request_.log), rig_, summary_.odometer, trace_, summary_.warnings));
     json_.write(summary_json(summary_));
     interruption_.check();
-    OutputFile::commit_together({&tum_, &csv_, &json_});
+    OutputFile::commit_together({&tum_, &csv_, &json_, &report_});
     return summary_;
   }
 
@@ -78,22 +94,27 @@ class Run {
     while (const Sample* sample = log_.next()) {
       interruption_.check();
       Stopwatch stage;
-      const std::optional<State> state = push(*sample);
+      const std::optional<State> state = push_from_log(odometer_, *sample, log_, request_.log);
       (std::holds_alternative<ImageView>(sample->reading) ? times.cameras_s : times.other_sensors_s) +=
           stage.lap();
-      if (state) trajectory_.add(*state);
+      checker_.add(*sample);
+      if (const auto pose = wheels_alone_.push(*sample)) trace_.add_wheels_alone(*pose);
+      if (state) {
+        trajectory_.add(*state);
+        trace_.add_state(*state);
+      }
       times.write_s += stage.lap();
       progress.show(log_.fraction_read());
     }
   }
 
-  std::optional<State> push(const Sample& sample) {
-    try {
-      return odometer_.push(sample);
-    } catch (const Error& error) {
-      const bool is_frame = std::holds_alternative<ImageView>(sample.reading);
-      throw Error(fmt::format("{}: {}", is_frame ? log_.frame_place() : request_.log, error.what()));
-    }
+  void compare_with_truth() {
+    trace_.add_truth([&]() -> std::optional<Waypoint> {
+      const std::optional<TruePose> pose = truth_.next();
+      if (!pose) return std::nullopt;
+      return waypoint_of(pose->time_ns, pose->position_m, pose->world_from_body);
+    });
+    if (const auto errors = end_errors(trace_.points())) summary_.against_truth = to_text(*errors);
   }
 
   void summarise() {
@@ -109,6 +130,9 @@ class Run {
     }
     if (truth_.skipped().count > 0) summary_.warnings.push_back(skip_warning("truth", truth_.skipped()));
     require_a_trajectory();
+    for (const Finding& finding : checker_.findings()) {
+      if (finding.severity == Severity::fault) summary_.warnings.push_back(to_line(finding));
+    }
     summary_.times.read_s = log_.reading_seconds();
     summary_.times.total_s = total_.lap();
   }
@@ -128,18 +152,32 @@ class Run {
   const RunRequest& request_;
   Stopwatch total_;
   Rig rig_;
-  Odometer odometer_;
+  OdometerCore odometer_;
+  Checker checker_;
+  WheelsAlone wheels_alone_;
+  Trace trace_;
   LogReader log_;
   TruthReader truth_;
   InterruptionGuard interruption_;
   OutputFile tum_;
   OutputFile csv_;
   OutputFile json_;
+  OutputFile report_;
   TrajectoryFiles trajectory_;
   RunSummary summary_;
 };
 
 }  // namespace
+
+std::optional<State> push_from_log(OdometerCore& odometer, const Sample& sample, const LogReader& reader,
+                                   const std::string& log) {
+  try {
+    return odometer.push(sample);
+  } catch (const Error& error) {
+    const bool is_frame = std::holds_alternative<ImageView>(sample.reading);
+    throw Error(fmt::format("{}: {}", is_frame ? reader.frame_place() : log, error.what()));
+  }
+}
 
 RunSummary run_log(const RunRequest& request) {
   RunSummary summary = Run(request).run();

@@ -8,6 +8,9 @@
 
 namespace treadlight {
 
+class LogReader;
+class OdometerCore;
+
 struct RunRequest {
   std::string log;
   std::string rig;
@@ -21,5 +24,9 @@ struct RunRequest {
 /// Replays a log through an Odometer, writes the outputs, and prints warnings and a summary.
 /// Throws Error for bad input. After any failure, earlier outputs are as they were.
 RunSummary run_log(const RunRequest& request);
+
+/// Pushes the sample that `reader` has just given. An Error gains the sample's place in `log`.
+std::optional<State> push_from_log(OdometerCore& odometer, const Sample& sample, const LogReader& reader,
+                                   const std::string& log);
 
 }  // namespace treadlight

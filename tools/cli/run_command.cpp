@@ -6,18 +6,30 @@
 
 namespace treadlight {
 
+Argument log_argument(RunRequest& request) {
+  return {"LOG", "The log's folder, or its one table or video", &request.log, Need::required};
+}
+
+Argument rig_argument(RunRequest& request) {
+  return {"--rig", "The file that describes the robot", &request.rig, Need::required, "RIG"};
+}
+
+Argument set_argument(RunRequest& request) {
+  return {"--set", "Override a rig key, as in drive.track_m=0.5; may be repeated", &request.overrides,
+          Need::optional, "KEY=VALUE"};
+}
+
 Command run_command() {
   const auto request = std::make_shared<RunRequest>();
   const auto backend = std::make_shared<std::string>();
   return {"run",
           "Turn a log into a trajectory and a report",
-          {{"LOG", "The log's folder, or its one table or video", &request->log, Need::required},
-           {"--rig", "The file that describes the robot", &request->rig, Need::required, "RIG"},
+          {log_argument(*request),
+           rig_argument(*request),
            {"--out", "The folder for the results", &request->out, Need::required, "DIR"},
            backend_argument(backend.get()),
            {"--threads", "With 2 or more, frames are decoded ahead", &request->threads, Need::optional, "N"},
-           {"--set", "Override a rig key, as in drive.track_m=0.5; may be repeated", &request->overrides,
-            Need::optional, "KEY=VALUE"},
+           set_argument(*request),
            {"--learnt", "Start from the values in an earlier summary.json", &request->learnt, Need::optional,
             "FILE"}},
           [request, backend] {

@@ -47,6 +47,7 @@ std::string summary_text(const RunSummary& summary) {
     if (!counts.noticed.empty()) text += "; noticed " + counts_text(counts.noticed);
     text += '\n';
   }
+  if (!summary.against_truth.empty()) text += summary.against_truth + '\n';
   const std::string& note = summary.odometer.backend_note;
   return text + fmt::format("Took {:.2f} s on the {} back end{}\n", summary.times.total_s,
                             summary.odometer.backend, note.empty() ? "" : " (" + note + ")");

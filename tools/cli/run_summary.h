@@ -22,6 +22,7 @@ struct RunSummary {
   std::vector<std::string> sensor_names;
   Summary odometer;  ///< its drops include what the readers skipped
   TrajectoryTotals trajectory;
+  std::string against_truth;  ///< a sentence or two; empty without a truth
   StageTimes times;
   std::vector<std::string> warnings;
 };

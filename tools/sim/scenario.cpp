@@ -1,5 +1,6 @@
 #include "tools/sim/scenario.h"
 
+#include "text/words.h"
 #include "treadlight/error.h"
 
 namespace treadlight::sim {
@@ -139,12 +140,12 @@ Scenario mecanum() {
 std::vector<Scenario> built_in_scenarios() { return {rover(), road(), harsh(), mecanum()}; }
 
 Scenario scenario_named(const std::string& name) {
-  std::string names;
+  std::vector<std::string> names;
   for (const Scenario& scenario : built_in_scenarios()) {
     if (scenario.name == name) return scenario;
-    names += (names.empty() ? "" : ", ") + scenario.name;
+    names.push_back(scenario.name);
   }
-  throw Error("there is no scenario \"" + name + "\"; choose one of " + names);
+  throw Error("there is no scenario " + in_quotes(name) + "; use " + listed(names));
 }
 
 Rig described_rig(const Scenario& scenario) {

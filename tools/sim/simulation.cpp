@@ -21,8 +21,8 @@ double gain_at(const std::vector<ExposureChange>& changes, double time_s) {
   return gain;
 }
 
-Instrument make_instrument(const Scenario& scenario, const SimulatedSensor& simulated, const World& world,
-                           const Motion& motion, Random random) {
+Instrument make_instrument(const Scenario& scenario, const SimulatedSensor& simulated,
+                           const std::function<const World&()>& world, const Motion& motion, Random random) {
   Sensor real = simulated.described;
   for (int axis = 0; axis < 3; ++axis) real.mount.rpy_deg[axis] += simulated.mount_error_deg[axis];
   switch (real.type) {
@@ -30,7 +30,7 @@ Instrument make_instrument(const Scenario& scenario, const SimulatedSensor& simu
       Flaws flaws = simulated.flaws;
       flaws.seed = random.bits();
       const Intrinsics& lens = real.camera.intrinsics;
-      return [&, renderer = Renderer(world, real, lens.width, lens.height, flaws),
+      return [&, renderer = Renderer(world(), real, lens.width, lens.height, flaws),
               picture = GreyImage()](double time_s) mutable {
         const auto pose_at = [&](double at_s) { return motion.pose_at(at_s); };
         picture = renderer.render(pose_at, time_s, gain_at(simulated.exposure, time_s));
@@ -45,8 +45,8 @@ Instrument make_instrument(const Scenario& scenario, const SimulatedSensor& simu
       return [&, model = EncoderModel(scenario.drive, scenario.track_factor, real.wheels, random)](
                  double time_s) { return model.read(motion, time_s); };
     case SensorType::range:
-      return [&, mount = real.mount, random](double time_s) mutable {
-        return read_range(world, mount, motion.pose_at(time_s), random);
+      return [&, &ground = world(), mount = real.mount, random](double time_s) mutable {
+        return read_range(ground, mount, motion.pose_at(time_s), random);
       };
     default:
       throw Error("sensor \"" + real.name + "\": the simulator has cameras, IMUs, wheels and range sensors");
@@ -62,7 +62,9 @@ void simulate(const Scenario& scenario, std::uint64_t seed,
     Instrument read;
     std::int64_t taken = 0;
   };
-  const World world(seed, scenario.scenery);
+  // A world takes longer to make than a whole log of IMU and wheels, which need none.
+  std::optional<World> made;
+  const auto world = [&]() -> const World& { return made ? *made : made.emplace(seed, scenario.scenery); };
   const Motion motion(scenario.manoeuvres, scenario.rocking_rad);
   std::vector<Stream> streams;
   for (std::size_t index = 0; index < scenario.sensors.size(); ++index) {

@@ -10,6 +10,7 @@
 
 #include "geometry/rotation.h"
 #include "pictures/write_picture.h"
+#include "text/timestamps.h"
 #include "tools/sim/rig_text.h"
 #include "tools/sim/simulation.h"
 #include "treadlight/error.h"
@@ -44,10 +45,6 @@ void prepare(const fs::path& folder) {
   fs::remove_all(folder / "frames");
 }
 
-std::string seconds(std::int64_t time_ns) {
-  return fmt::format("{}.{:09}", time_ns / 1'000'000'000, time_ns % 1'000'000'000);
-}
-
 void append_row(const Sample& sample, std::string& table) {
   std::string header = "range";
   std::string row;
@@ -62,15 +59,17 @@ void append_row(const Sample& sample, std::string& table) {
     row = fmt::format("{:.4f}", std::get<RangeReading>(sample.reading).range_m);
   }
   if (table.empty()) table = "t," + header + "\n";
-  table += seconds(sample.time_ns) + "," + row + "\n";
+  table += format_time(sample.time_ns) + "," + row + "\n";
 }
 
-void write_sensors(const Scenario& scenario, std::uint64_t seed, const fs::path& folder) {
+void write_sensors(const Scenario& scenario, std::uint64_t seed, const fs::path& folder,
+                   const std::function<void(std::int64_t)>& on_time) {
   const auto path_of = [&](std::size_t sensor) {
     return folder / scenario.sensors[sensor].described.source.path;
   };
   std::vector<std::string> tables(scenario.sensors.size());
   simulate(scenario, seed, [&](const Sample& sample) {
+    on_time(sample.time_ns);
     if (const auto* picture = std::get_if<ImageView>(&sample.reading)) {
       fs::create_directories(path_of(sample.sensor));
       write_pgm(path_of(sample.sensor) / fmt::format("{}.pgm", sample.time_ns), *picture);
@@ -83,17 +82,16 @@ void write_sensors(const Scenario& scenario, std::uint64_t seed, const fs::path&
   }
 }
 
-void write_truth(const Scenario& scenario, const fs::path& folder) {
-  const Motion motion(scenario.manoeuvres, scenario.rocking_rad);
+void write_truth(const Motion& motion, const fs::path& folder) {
   std::string poses;
   std::string slips = "t,slip_m_s\n";
   for (std::int64_t time_ns = 0; time_ns <= std::llround(motion.duration_s() * 1e9);
        time_ns += kTruthPeriodNs) {
     const BodyPose pose = motion.pose_at(time_ns * 1e-9);
     const Eigen::Quaterniond turn(rotation_from_rpy(to_eigen(pose.rpy_rad)));
-    poses += fmt::format("{} {:.6f} {:.8f} {:.8f} {:.8f} {:.8f}\n", seconds(kStartNs + time_ns),
+    poses += fmt::format("{} {:.6f} {:.8f} {:.8f} {:.8f} {:.8f}\n", format_time(kStartNs + time_ns),
                          fmt::join(pose.position_m, " "), turn.x(), turn.y(), turn.z(), turn.w());
-    slips += fmt::format("{},{:.4f}\n", seconds(kStartNs + time_ns), motion.slip_m_s(time_ns * 1e-9));
+    slips += fmt::format("{},{:.4f}\n", format_time(kStartNs + time_ns), motion.slip_m_s(time_ns * 1e-9));
   }
   write_text(folder / "truth.tum", poses);
   write_text(folder / "slip.csv", slips);
@@ -101,13 +99,17 @@ void write_truth(const Scenario& scenario, const fs::path& folder) {
 
 }  // namespace
 
-void write_log(const Scenario& scenario, std::uint64_t seed, const std::string& folder) {
+void write_log(const Scenario& scenario, std::uint64_t seed, const std::string& folder,
+               const std::function<void(double)>& on_progress) {
   try {
     prepare(folder);
     write_text(fs::path(folder) / kMarkerName,
                fmt::format("{{\"format\": 1, \"scenario\": \"{}\", \"seed\": {}}}\n", scenario.name, seed));
-    write_sensors(scenario, seed, folder);
-    write_truth(scenario, folder);
+    const Motion motion(scenario.manoeuvres, scenario.rocking_rad);
+    write_sensors(scenario, seed, folder, [&](std::int64_t time_ns) {
+      if (on_progress) on_progress((time_ns - kStartNs) * 1e-9 / motion.duration_s());
+    });
+    write_truth(motion, folder);
     write_text(fs::path(folder) / "rig.yaml", rig_text(scenario));
   } catch (const fs::filesystem_error& error) {
     throw Error(fmt::format("{}: cannot write a log there ({}); choose another --out", folder,
