@@ -85,7 +85,9 @@ FrameNumbering::Step FrameNumbering::next(const std::string& name) {
   index_ = number && number_of_row_zero_
                ? std::max(*number - *number_of_row_zero_, std::max<std::int64_t>(previous, 0))
                : previous + 1;
-  return {index_, previous < 0 ? 0 : std::max<std::int64_t>(index_ - previous - 1, 0)};
+  // An excerpt lacks its first frames on purpose. If it lacks just one, that is worth a warning.
+  const bool starts_an_excerpt = previous < 0 && index_ > 1;
+  return {index_, starts_an_excerpt ? 0 : std::max<std::int64_t>(index_ - previous - 1, 0)};
 }
 
 }  // namespace treadlight

@@ -18,9 +18,11 @@ bool is_folder(const fs::path& path) {
   return fs::is_directory(path, ignored);
 }
 
+std::string extension_of(const fs::path& path) { return lower_case(path.extension().string()); }
+
 void refuse_bag(const fs::path& path) {
   std::error_code ignored;
-  const std::string extension = lower_case(path.extension().string());
+  const std::string extension = extension_of(path);
   if (extension == ".bag" || extension == ".mcap" || extension == ".db3" ||
       fs::exists(path / "metadata.yaml", ignored)) {
     throw Error(path.string() +
@@ -52,8 +54,11 @@ std::unique_ptr<Stream> open_stream(const StreamRequest& request) {
   const fs::path data = fs::path(path) / "data";  // where KITTI's raw layout keeps a sensor's files
   if (sensor.type == SensorType::camera) {
     if (is_folder(path)) return open_picture_stream(path, request);
-    if (has_picture_extension(path))
-      throw Error(fmt::format("{}: is one picture; set {} to their folder", path, key));
+    // FFmpeg would take either for a video, and draw the text.
+    if (has_picture_extension(path) || extension_of(path) == ".txt" || extension_of(path) == ".csv") {
+      throw Error(fmt::format("{}: is a table or a single picture; set {} to a video or a folder of pictures",
+                              path, key));
+    }
     return open_video_stream(path, request);
   }
   if (!is_folder(path)) return open_table_stream(path, request);

@@ -124,7 +124,9 @@ std::optional<std::size_t> find_named_header(const std::vector<std::string>& lin
   std::size_t best_score = 0;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     std::set<std::string> found;
-    for (const std::string_view cell : header_cells(lines[i], separator)) {
+    const Cells cells = header_cells(lines[i], separator);
+    if (2 * count_numeric(cells) > count_filled(cells)) continue;  // a row of data with a label
+    for (const std::string_view cell : cells) {
       if (!is_numeric(cell) && expected.count(header_key(cell)) != 0) found.insert(header_key(cell));
     }
     const std::size_t score = found.empty() ? 0 : 2 * found.size() + (is_comment(lines[i]) ? 0 : 1);

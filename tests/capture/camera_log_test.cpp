@@ -83,7 +83,23 @@ TEST_F(CameraLog, ALostFileDoesNotShiftTheLaterTimes) {
 TEST_F(CameraLog, AnExcerptKeepsItsOwnRowsOfTheWholeTimesFile) {
   frames("", {2, 3});
   folder.write("log/t.txt", "0\n1\n2\n3\n4\n");
-  EXPECT_THAT(replay(camera("times: t.txt")).times_ns, ElementsAre(2000 * kMs, 3000 * kMs));
+  const Replay result = replay(camera("times: t.txt"));
+  EXPECT_THAT(result.times_ns, ElementsAre(2000 * kMs, 3000 * kMs));
+  EXPECT_TRUE(result.skipped[0].empty());
+}
+
+TEST_F(CameraLog, ALostFirstFileIsReported) {
+  frames("", {1, 2});
+  folder.write("log/t.txt", "0\n1\n2\n");
+  EXPECT_EQ(replay(camera("times: t.txt")).skipped[0].at(kMissingFrame).count, 1);
+}
+
+TEST_F(CameraLog, ATableOrOnePictureIsNoVideo) {
+  for (const std::string name : {"t.txt", "a.csv", "0.png"}) {
+    folder.write("log/" + name, "0\n1\n");
+    EXPECT_THAT(error_of(camera("source: " + name)),
+                HasSubstr("set sensors.eye.source to a video or a folder"));
+  }
 }
 
 TEST_F(CameraLog, ADamagedOrLackingTimeCostsOnlyItsFrame) {

@@ -83,6 +83,11 @@ TEST_F(TableLog, ColumnsGoByNumberOrHeaderAndMayFlip) {
   EXPECT_EQ(wheels_of(result.samples[0]), (Values{-5, 7}));
 }
 
+TEST_F(TableLog, ALabelInARowDoesNotMakeItTheHeader) {
+  const std::string sensor = "hubs: {type: wheels, source: a.csv, columns: {t: 1, left: 3, right: 4}}";
+  EXPECT_EQ(wheels("0,wheel,1,2\n1,wheel,3,4\n", kDifferential, sensor).samples.size(), 2U);
+}
+
 TEST_F(TableLog, TheTimeMayBeInTwoColumnsAndHaveAnOffset) {
   const Replay result =
       wheels("s,ns,left,right\n1651608966,7,0,0\n", kDifferential,
