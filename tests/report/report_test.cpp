@@ -55,6 +55,15 @@ TEST(Report, ATruthThatCoversPartOfTheRunIsJudgedOnThatPart) {
   EXPECT_THAT(page(trace), HasSubstr("Ended 100 mm from the truth after 4 m."));
 }
 
+TEST(Report, ZerosBeforeTheTruthsFirstFixDoNotTurnIt) {
+  Trace trace = straight_run();
+  add_truth(trace, {{0, 0, 0, 0},
+                    {kSecondNs / 10, 0, 0, 0},
+                    {kSecondNs / 5, 3, 0.2, M_PI / 2},
+                    {10 * kSecondNs, 3, 10, M_PI / 2}});
+  EXPECT_THAT(page(trace), HasSubstr("Ended 0 mm from the truth after 9.8 m."));
+}
+
 TEST(Report, WithoutTruthItGivesItsOwnBoundAndSaysWhenItWasLost) {
   Trace trace;
   trace.add_state(state_at(0, 0));

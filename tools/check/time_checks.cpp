@@ -15,12 +15,17 @@ constexpr double kWidestLagS = 2;
 constexpr double kLagStepS = 0.04;
 constexpr std::int64_t kLagWindowNs = 200'000'000;
 
-// The estimator learns a camera's offset up to about this. Wheels lead the body by the give of their tyres.
-constexpr double kCameraLagFaultS = 0.08;
-constexpr double kWheelLagFaultS = 0.15;
+constexpr double kLagFaultS = 0.08;  // the estimator learns a camera's offset up to about this
+constexpr double kSpeedLagFaultS =
+    0.25;  // motor controllers smooth the speeds that they report, which delays them
 constexpr double kLagNoteS = 0.015;
 
 double span_s(const StreamClock& clock) { return seconds_between(clock.first_ns(), clock.last_ns()); }
+
+bool gives_speeds(const Sensor& sensor) {
+  return sensor.type == SensorType::odometry ||
+         (sensor.type == SensorType::wheels && sensor.wheels.reading == WheelQuantity::velocity);
+}
 
 std::string offset_text(const Sensor& sensor, double late_s) {
   return fmt::format("{:.3f}", sensor.source.time_offset_s - late_s);
@@ -198,16 +203,16 @@ void check_time_offsets(Witnesses& witnesses, Findings& findings) {
     if (const auto lag = lag_s(*reference, witness)) lags_s.emplace_back(witness.sensor, *lag);
   }
   const auto is_off = [&](const auto& lag) {
-    return lag.second * lags_s[0].second > kCameraLagFaultS * kCameraLagFaultS;
+    return lag.second * lags_s[0].second > kLagFaultS * kLagFaultS;
   };
   if (lags_s.size() >= 2 && std::all_of(lags_s.begin(), lags_s.end(), is_off)) {
     double mean_s = 0;
     for (const auto& lag : lags_s) mean_s += lag.second / lags_s.size();
-    report_lag(*reference->sensor, -mean_s, "the others", kCameraLagFaultS, witnesses, findings);
+    report_lag(*reference->sensor, -mean_s, "the others", kLagFaultS, witnesses, findings);
     return;
   }
   for (const auto& [sensor, late_s] : lags_s) {
-    const double fault_s = sensor->type == SensorType::camera ? kCameraLagFaultS : kWheelLagFaultS;
+    const double fault_s = gives_speeds(*sensor) && late_s > 0 ? kSpeedLagFaultS : kLagFaultS;
     report_lag(*sensor, late_s, reference->sensor->name, fault_s, witnesses, findings);
   }
 }

@@ -20,6 +20,13 @@ Waypoint between(const Waypoint& a, const Waypoint& b, std::int64_t time_ns) {
           a.yaw_rad + share * std::remainder(b.yaw_rad - a.yaw_rad, 2 * M_PI)};
 }
 
+/// A localiser logs the origin until it has its first fix, and then leaps.
+bool was_placeholder(const Waypoint& before, const Waypoint& after) {
+  const double step_s = (after.time_ns - before.time_ns) * 1e-9;
+  const bool leaps = std::hypot(after.x_m, after.y_m) > 60 * step_s || std::abs(after.yaw_rad) > 4 * step_s;
+  return leaps && before.x_m == 0 && before.y_m == 0 && before.yaw_rad == 0;
+}
+
 /// `pose` under the rigid motion that takes `from` to `to`.
 Waypoint carried(const Waypoint& pose, const Waypoint& from, const Waypoint& to) {
   const double turn_rad = to.yaw_rad - from.yaw_rad;
@@ -73,30 +80,26 @@ void Trace::add_wheels_alone(const Waypoint& pose) {
 }
 
 void Trace::add_truth(const std::function<std::optional<Waypoint>()>& next) {
-  std::optional<Waypoint> before;
-  auto point = points_.begin();
-  while (point != points_.end()) {
-    const std::optional<Waypoint> after = next();
-    if (!after) break;
-    if (!std::isfinite(after->x_m + after->y_m + after->yaw_rad)) continue;
-    if (before && after->time_ns <= before->time_ns) continue;
-    for (; point != points_.end() && point->estimate.time_ns <= after->time_ns; ++point) {
-      if (before || point->estimate.time_ns == after->time_ns) {
-        point->truth = between(before.value_or(*after), *after, point->estimate.time_ns);
-      }
+  std::optional<Waypoint> after = next();
+  Waypoint before = after.value_or(Waypoint());
+  for (auto point = points_.begin(); after && point != points_.end(); after = next()) {
+    if (was_placeholder(before, *after)) {
+      before = *after;
+      for (TracePoint& traced : points_) traced.truth.reset();
     }
-    before = after;
+    for (; point != points_.end() && point->estimate.time_ns <= after->time_ns; ++point) {
+      if (point->estimate.time_ns >= before.time_ns)
+        point->truth = between(before, *after, point->estimate.time_ns);
+    }
+    before = *after;
   }
 
-  std::optional<Waypoint> first_truth;
-  Waypoint first_estimate;
+  const auto first =
+      std::find_if(points_.begin(), points_.end(), [](const TracePoint& p) { return p.truth.has_value(); });
+  if (first == points_.end()) return;
+  const Waypoint first_truth = *first->truth;
   for (TracePoint& traced : points_) {
-    if (!traced.truth) continue;
-    if (!first_truth) {
-      first_truth = traced.truth;
-      first_estimate = traced.estimate;
-    }
-    traced.truth = carried(*traced.truth, *first_truth, first_estimate);
+    if (traced.truth) traced.truth = carried(*traced.truth, first_truth, first->estimate);
   }
 }
 

@@ -41,8 +41,8 @@ class Trace {
   void add_state(const State& state);
   void add_wheels_alone(const Waypoint& pose);
 
-  /// Call once, after the last state. `next` gives true poses in any frame with z up, then nothing. They
-  /// are moved so that the first one within the run lies on the estimate.
+  /// Call once, after the last state. `next` gives finite true poses in order of time, in any frame with z
+  /// up, then nothing. They are moved so that the first one within the run lies on the estimate.
   void add_truth(const std::function<std::optional<Waypoint>()>& next);
 
   /// The first and the latest state are always among them.
