@@ -102,7 +102,7 @@ TEST(Report, NamesStayText) {
   const std::string hostile = "<script>\"&'";
   Rig rig;
   rig.sensors.emplace_back().name = hostile;
-  const Summary summary{"cpu", hostile, {{5, {{hostile, 2}}}}, {{hostile, {1, 0.1}}}};
+  const Summary summary{"cpu", hostile, {{5, {{hostile, 2}}, {{hostile, 1}}}}, {{hostile, {1, 0.1}}}};
   const std::string html = report_html(hostile, rig, summary, straight_run(), {hostile});
   EXPECT_THAT(html, Not(HasSubstr("<script")));
   EXPECT_THAT(html, HasSubstr("<td>&#60;script&#62;&#34;&#38;&#39;</td>"));

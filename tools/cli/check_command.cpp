@@ -38,6 +38,7 @@ std::string sensor_line(const Sensor& sensor, const StreamClock& clock, const Se
   std::string line = fmt::format("{}: {} samples", sensor.name, clock.count() + clock.strays());
   if (clock.period_s() > 0) line += fmt::format(" at {:.3g} Hz", 1 / clock.period_s());
   if (!counts.dropped.empty()) line += "; dropped " + counts_text(counts.dropped);
+  if (!counts.noticed.empty()) line += "; noticed " + counts_text(counts.noticed);
   return printable(line);
 }
 

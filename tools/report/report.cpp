@@ -57,20 +57,26 @@ std::string figures(const std::vector<TracePoint>& points) {
          to_svg(slip_figure(points)) + to_svg(error_figure(points));
 }
 
+std::string count_lines(const std::map<std::string, std::int64_t>& by_reason) {
+  std::string html;
+  for (const auto& [reason, count] : by_reason)
+    html += fmt::format("{}{}: {}", html.empty() ? "" : "<br>", escape_markup(reason), count);
+  return html;
+}
+
 std::string sensor_table(const Rig& rig, const Summary& summary) {
   std::string html =
       "<h2>Sensors</h2>\n<table>\n<tr><th>sensor</th><th class=\"number\">used</th>"
-      "<th class=\"number\">dropped</th><th>why</th></tr>\n";
+      "<th class=\"number\">dropped</th><th>why</th><th>also noticed</th></tr>\n";
   for (std::size_t index = 0; index < summary.sensors.size(); ++index) {
     std::int64_t dropped = 0;
-    std::string reasons;
-    for (const auto& [reason, count] : summary.sensors[index].dropped) {
-      dropped += count;
-      reasons += fmt::format("{}{}: {}", reasons.empty() ? "" : "<br>", escape_markup(reason), count);
-    }
+    const SensorCounts& counts = summary.sensors[index];
+    for (const auto& reason : counts.dropped) dropped += reason.second;
     html += fmt::format(
-        "<tr><td>{}</td><td class=\"number\">{}</td><td class=\"number\">{}</td><td>{}</td></tr>\n",
-        escape_markup(rig.sensors.at(index).name), summary.sensors[index].used, dropped, reasons);
+        "<tr><td>{}</td><td class=\"number\">{}</td><td "
+        "class=\"number\">{}</td><td>{}</td><td>{}</td></tr>\n",
+        escape_markup(rig.sensors.at(index).name), counts.used, dropped, count_lines(counts.dropped),
+        count_lines(counts.noticed));
   }
   return html + "</table>\n";
 }
