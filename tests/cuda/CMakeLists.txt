@@ -12,8 +12,8 @@ target_link_libraries(treadlight_cuda_emulated
   PRIVATE Boost::context fmt::fmt Threads::Threads treadlight_exact_arithmetic)
 
 treadlight_test(emulated
-  SOURCES cuda_backend_test.cpp emulated_parity_test.cpp emulator_test.cpp
-  LINK treadlight_cuda_emulated treadlight_backends treadlight_parity)
+  SOURCES cuda_backend_test.cpp emulated_parity_test.cpp emulator_test.cpp odometer_on_gpu_test.cpp
+  LINK treadlight_cuda_emulated treadlight_backends treadlight_host treadlight_sim treadlight_parity)
 
 treadlight_test(gpu SOURCES gpu_parity_test.cpp LINK treadlight_backends treadlight_cuda treadlight_parity)
 
@@ -25,9 +25,7 @@ if(TARGET treadlight_opencv_module)
   set_target_properties(opencv_backend_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
 endif()
 
-# The whole program with the emulator as its GPU. It is not installed.
-if(TARGET treadlight)
-  add_executable(treadlight-emulated ../../tools/cli/main.cpp)
-  target_link_libraries(treadlight-emulated PRIVATE treadlight_cuda_emulated treadlight_cli)
-  set_target_properties(treadlight-emulated PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
-endif()
+# For testing only, so not installed.
+add_executable(treadlight-emulated emulated_main.cpp)
+target_link_libraries(treadlight-emulated PRIVATE treadlight_cuda_emulated treadlight_cli fmt::fmt)
+set_target_properties(treadlight-emulated PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,0 +1,142 @@
+// The whole odometer on the emulated GPU, on simulated drives that only a camera sees.
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <functional>
+
+#include "tests/cuda/emulator/emulator.h"
+#include "tools/sim/simulation.h"
+#include "treadlight/odometer.h"
+
+namespace treadlight {
+namespace {
+
+struct Film {
+  Rig rig;
+  std::vector<std::int64_t> times_ns;
+  std::vector<GreyImage> frames;
+  double travel_m = 0;
+};
+
+Film film(const std::string& scenario_name, const sim::Manoeuvre& manoeuvre) {
+  sim::Scenario scenario = sim::scenario_named(scenario_name);
+  scenario.sensors.resize(1);
+  scenario.manoeuvres = {manoeuvre};
+  Film made{sim::described_rig(scenario), {}, {}};
+  sim::simulate(scenario, 1, [&](const Sample& sample) {
+    const auto& view = std::get<ImageView>(sample.reading);
+    made.times_ns.push_back(sample.time_ns);
+    made.frames.push_back(
+        {view.width, view.height, {view.data, view.data + view.stride_bytes * view.height}});
+  });
+  const double end_s = static_cast<double>(made.times_ns.back() - sim::kStartNs) * 1e-9;
+  made.travel_m = sim::Motion(scenario.manoeuvres, 0).rolled_at(end_s).forward_m;
+  return made;
+}
+
+struct Replay {
+  std::vector<State> states;
+  std::vector<emulator::Counters> costs;  ///< of each frame
+  Summary summary;
+};
+
+Replay replay(const Film& shown, BackendChoice backend,
+              const std::function<void(std::size_t)>& before_frame = {}) {
+  emulator::reset();
+  Odometer odometer(shown.rig, {backend, {}});
+  Replay result;
+  for (std::size_t i = 0; i < shown.frames.size(); ++i) {
+    if (before_frame) before_frame(i);
+    if (const auto state = odometer.push({0, shown.times_ns[i], shown.frames[i].view()})) {
+      result.states.push_back(*state);
+    }
+    result.costs.push_back(emulator::take_counters());
+  }
+  result.summary = odometer.summary();
+  return result;
+}
+
+void expect_same_path(const Replay& actual, const Replay& expected, double tolerance_m) {
+  ASSERT_EQ(actual.states.size(), expected.states.size());
+  for (std::size_t i = 0; i < expected.states.size(); ++i) {
+    EXPECT_THAT(actual.states[i].position_m,
+                testing::Pointwise(testing::DoubleNear(tolerance_m), expected.states[i].position_m))
+        << "state " << i;
+    EXPECT_NEAR(actual.states[i].odom_from_body.z, expected.states[i].odom_from_body.z, 1e-4)
+        << "state " << i;
+  }
+  EXPECT_EQ(actual.summary.sensors.at(0).used, expected.summary.sensors.at(0).used);
+}
+
+struct Outing {
+  const char* name;
+  const char* scenario;
+  sim::Manoeuvre manoeuvre;
+  GroundMethod method;
+};
+
+std::ostream& operator<<(std::ostream& out, const Outing& outing) { return out << outing.name; }
+
+class OdometerOnGpu : public testing::TestWithParam<Outing> {
+ protected:
+  /// Before this, a front end may still meet a size, or record a graph, for the first time.
+  static constexpr std::size_t kFirstSteadyFrame = 4;
+
+  OdometerOnGpu() { film_.rig.sensors[0].camera.method = GetParam().method; }
+  ~OdometerOnGpu() override { emulator::reset(); }
+
+  Film film_ = film(GetParam().scenario, GetParam().manoeuvre);
+};
+
+TEST_P(OdometerOnGpu, ASteadyFrameCostsNoAllocationOneUploadAndFourWaitsARoleAtMost) {
+  const Replay on_gpu = replay(film_, BackendChoice::cuda);
+  ASSERT_EQ(on_gpu.summary.backend, "cuda") << on_gpu.summary.backend_note;
+  ASSERT_GE(on_gpu.costs.size(), kFirstSteadyFrame + 4);
+  const int roles = static_cast<int>(film_.rig.sensors[0].camera.roles.size());
+  for (std::size_t i = kFirstSteadyFrame; i < on_gpu.costs.size(); ++i) {
+    const emulator::Counters& cost = on_gpu.costs[i];
+    EXPECT_EQ(cost.allocations, 0) << "frame " << i;
+    EXPECT_EQ(cost.uploads, 1) << "frame " << i;
+    EXPECT_LE(cost.synchronisations, 4 * roles) << "frame " << i;
+  }
+  const Vector3& end_m = on_gpu.states.back().position_m;
+  EXPECT_NEAR(std::hypot(end_m[0], end_m[1]), film_.travel_m, 0.1 * film_.travel_m);
+  expect_same_path(on_gpu, replay(film_, BackendChoice::cpu), 1e-4);
+}
+
+TEST_P(OdometerOnGpu, AFaultMovesTheWorkToTheCpuWithoutAJump) {
+  film_.frames.resize(6);
+  const Replay unbroken = replay(film_, BackendChoice::cpu);
+  const double mean_step_m = unbroken.states.back().position_m[0] / 5;
+  ASSERT_GT(mean_step_m, 0.005);
+  const auto expect_recovery = [&](std::size_t frame, int good_calls) {
+    SCOPED_TRACE(testing::Message() << "after " << good_calls << " calls of frame " << frame);
+    const Replay broken = replay(film_, BackendChoice::cuda, [&](std::size_t i) {
+      if (i == frame) emulator::fail_after(good_calls);
+    });
+    EXPECT_EQ(broken.summary.backend, "cpu");
+    EXPECT_THAT(broken.summary.backend_note, testing::HasSubstr("CUDA could not"));
+    expect_same_path(broken, unbroken, 0.01 * mean_step_m);
+    EXPECT_EQ(emulator::live_objects(), 0);
+  };
+  expect_recovery(0, 3);
+  expect_recovery(1, 0);
+  // In a frame's last call, when all other roles have had it.
+  Film start = film_;
+  start.frames.resize(4);
+  expect_recovery(3, replay(start, BackendChoice::cuda).costs.back().calls - 1);
+}
+
+constexpr sim::Manoeuvre kRoverBend{0.45, 0.7, 0.3};
+
+INSTANTIATE_TEST_SUITE_P(
+    Roles, OdometerOnGpu,
+    testing::Values(Outing{"patches", "rover", kRoverBend, GroundMethod::patches},
+                    Outing{"tracks", "rover", kRoverBend, GroundMethod::tracks},
+                    Outing{"dense", "rover", kRoverBend, GroundMethod::dense},
+                    Outing{"road_and_horizon", "road", {0.75, 4, 0.1}, GroundMethod::automatic}),
+    testing::PrintToStringParamName());
+
+}  // namespace
+}  // namespace treadlight
