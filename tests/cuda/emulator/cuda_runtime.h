@@ -40,8 +40,8 @@ using cudaGraph_t = struct CUgraph_st*;
 using cudaGraphExec_t = struct CUgraphExec_st*;
 
 const char* cudaGetErrorString(cudaError_t error);
-cudaError_t cudaGetDevice(int* device);
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device);
+cudaError_t cudaGetDevice(int* number);
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int number);
 
 cudaError_t cudaMalloc(void** start, std::size_t bytes);
 cudaError_t cudaFree(void* start);
@@ -81,7 +81,7 @@ template <class... Parameters, std::size_t... kIndices>
 std::function<void()> bind(void (*kernel)(Parameters...), [[maybe_unused]] void** arguments,
                            std::index_sequence<kIndices...> /*indices*/) {
   static_assert((std::is_trivially_copyable_v<Parameters> && ...), "a launch copies arguments as bytes");
-  static_assert((sizeof(Parameters) + ... + 0) <= 4096, "too many bytes of arguments");
+  static_assert(sizeof(std::tuple<Parameters...>) <= 4096, "too many bytes of arguments");
   return [kernel, values = std::tuple<Parameters...>(*static_cast<Parameters*>(arguments[kIndices])...)] {
     std::apply(kernel, values);
   };

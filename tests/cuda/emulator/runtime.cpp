@@ -221,7 +221,7 @@ cudaError_t cudaGetDevice(int* number) {
   return call([&] { *number = 0; });
 }
 
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*number*/) {
   return call([&] { *value = device.settings.integrated ? 1 : 0; });
 }
 
