@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "host/rig/column_names.h"
 #include "text/numbers.h"
 #include "text/timestamps.h"
 #include "text/words.h"
@@ -40,7 +41,13 @@ RecordReader::RecordReader(const std::string& path, LogSource source, std::strin
       table_(path, their_names(source_, names)),
       unit_exponent_(time_unit_exponent(source_)) {}
 
-bool RecordReader::has(const std::string& name) const { return is_mapped(name) || table_.find(name); }
+bool RecordReader::has(const std::string& name) const {
+  return is_mapped(name) || (!is_left_out(name) && table_.find(name));
+}
+
+bool RecordReader::is_left_out(const std::string& name) const {
+  return their_name(source_, name) == kNoColumn;
+}
 
 void RecordReader::assume(const std::string& name, std::size_t column_number) {
   source_.columns.emplace(name, std::to_string(column_number));
@@ -51,6 +58,8 @@ RecordReader::Column RecordReader::locate(const std::string& name) const {
   const std::string theirs = their_name(source_, name);
   const double sign = is_mapped(name) && starts_with(source_.columns.at(name), "-") ? -1 : 1;
   const std::string key = fmt::format("{}.columns.{}", owner_, name);
+  if (is_left_out(name))
+    throw Error(fmt::format("{}: {} cannot be left out; name its column", table_.path(), key));
   if (const auto number = parse_count(theirs)) {
     const std::size_t width = std::max(layout.width, layout.header.size());
     if (*number < 1 || (static_cast<std::size_t>(*number) > width && !layout.ragged)) {

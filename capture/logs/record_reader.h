@@ -25,9 +25,12 @@ class RecordReader {
   RecordReader(const std::string& path, LogSource source, std::string owner,
                const std::vector<std::string>& names);
 
-  /// Whether the rig maps this name of ours, or the header has it.
+  /// Whether the rig maps this name of ours, or the header has it and the rig does not leave it out.
   bool has(const std::string& name) const;
-  bool is_mapped(const std::string& name) const { return source_.columns.count(name) != 0; }
+  bool is_mapped(const std::string& name) const {
+    return source_.columns.count(name) != 0 && !is_left_out(name);
+  }
+  bool is_left_out(const std::string& name) const;
 
   /// Maps a name that the rig has not to a column number from 1, for a format that fixes its columns.
   void assume(const std::string& name, std::size_t column_number);

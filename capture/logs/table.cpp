@@ -13,6 +13,7 @@ namespace {
 // How much of a file decides its layout.
 constexpr std::size_t kFirstLines = 100;
 constexpr std::size_t kFirstBytes = std::size_t{1} << 19;
+constexpr std::size_t kLeastLineBytes = 32;  // what even a bare "#" costs to keep
 
 }  // namespace
 
@@ -22,7 +23,7 @@ Table::Table(const std::string& path, const std::vector<std::string>& expected_h
     if (trimmed(line_).empty()) continue;
     first_lines_.push_back(line_);
     first_line_numbers_.push_back(lines_.line_number());
-    bytes += line_.size() + sizeof(line_);
+    bytes += std::max(line_.size(), kLeastLineBytes);
     if (!is_comment(line_)) ++rows;
   }
   layout_ = detect_layout(first_lines_, expected_headers);

@@ -57,10 +57,12 @@ class TableStream : public Stream {
         records_(file, request.sensor.source, request.key(), column_names(type_, request.rig.drive)) {
     records_.select_time();
     const auto present = [&](const std::string& name) { return records_.has(name); };
+    const auto left_out = [&](const std::string& name) { return records_.is_left_out(name); };
     std::size_t selected = 0;
     for (const ColumnNames& names : column_groups(records_, request)) {
       const bool needed = type_ == SensorType::wheels && groups_.empty();
-      const bool used = needed || std::any_of(names.begin(), names.end(), present);
+      const bool used = needed || (std::any_of(names.begin(), names.end(), present) &&
+                                   std::none_of(names.begin(), names.end(), left_out));
       if (used) records_.select(names);
       groups_.push_back({names, used, selected});
       selected += used ? names.size() : 0;

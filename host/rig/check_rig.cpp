@@ -118,14 +118,15 @@ class RigChecker {
             "is missing; give the counts for one turn of the wheel");
     require(wheels.unit == WheelUnit::ticks || wheels.ticks_per_turn == 0, key + ".ticks_per_turn",
             "would be ignored; remove it, or set unit: ticks");
+    const auto steering = sensor.source.columns.find("steering");
+    const bool has_steering = steering != sensor.source.columns.end() && steering->second != kNoColumn;
     const DriveType type = drive.type;
     const bool steers_by_speed = type == DriveType::differential || type == DriveType::skid ||
                                  type == DriveType::tracked || type == DriveType::mecanum;
     need(wheels.unit != WheelUnit::m, drive.wheel_radius_m, "drive.wheel_radius_m", "the wheels' radius");
     need(steers_by_speed, drive.track_m, "drive.track_m", "the distance between left and right wheels");
-    need(type == DriveType::mecanum || type == DriveType::tricycle ||
-             sensor.source.columns.count("steering") != 0,
-         drive.wheelbase_m, "drive.wheelbase_m", "the distance between the axles");
+    need(type == DriveType::mecanum || type == DriveType::tricycle || has_steering, drive.wheelbase_m,
+         "drive.wheelbase_m", "the distance between the axles");
     require(type != DriveType::omni ||
                 (drive.wheels.size() >= 3 && drive.wheels.size() <= WheelReading::kMaxWheels),
             "drive.wheels",

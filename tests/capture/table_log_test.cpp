@@ -56,8 +56,8 @@ TEST_F(TableLog, HoweverItWasSavedItGivesTheSameSamples) {
         "t\tleft\tright\n0,5\t1,25\t-2\n1\t3\t4,125\n", "# t left right\n  0.5   1.25  -2\n  1\t3  4.125 \n",
         "\"t\",\"left\",\"right\"\n\"0,5\",\"1,25\",\"-2\"\n\"1\",\"3\",\"4,125\"\n",
         " T , Left , RIGHT \n0.5, +1.25, -2e0\n1, 3, 4.125\n",
-        "Run 12, 2024\n\n# by the logger\nt,left,right\ns,m,m\n0.5,1.25,-2\n,,\n% "
-        "pause\nt,left,right\n1,3,4.125\n\n",
+        "Run 12, 2024\n\n# by the logger\nt,left,right\ns,m,m\n0.5,1.25,-2\n1,3,4.125\n\n",
+        "t,left,right\n0.5,1.25,-2\n,,\n% pause\nt,left,right\n1,3,4.125\n",
         "note,right,t,left,\n\"a, \"\"b\"\"\",-2,0.5,1.25,\nit's 5\" long,4.125,1,3,\n"}) {
     SCOPED_TRACE(table);
     const Replay result = wheels(table);
@@ -133,6 +133,17 @@ TEST_F(TableLog, SeveralSensorsShareOneFileAndAnEmptyCellIsNoZero) {
             std::tuple(std::nullopt, std::nullopt, 0.5));
   EXPECT_EQ(std::get<RangeReading>(result.samples[3].reading).range_m, 0.25);
   EXPECT_EQ(result.samples[3].sensor, 2U);
+}
+
+TEST_F(TableLog, AColumnThatIsLeftOutIsNotMeasured) {
+  log = folder.write("all.csv", "t,gx,gy,gz,ax,ay,az,vx,wz\n1,1,2,3,0,0,0,0.5,0\n");
+  const Replay result =
+      replay("imu: {type: imu, columns: {ax: none}}, twist: {type: odometry, columns: {wz: none}}");
+  const auto& imu = std::get<ImuReading>(result.samples.at(0).reading);
+  EXPECT_EQ(std::tie(imu.gyro, imu.accel), std::tuple(Vector3{1, 2, 3}, std::nullopt));
+  const auto& twist = std::get<OdometryReading>(result.samples.at(1).reading);
+  EXPECT_EQ(std::tie(twist.vx_m_s, twist.wz_rad_s), std::tuple(0.5, std::nullopt));
+  EXPECT_THAT(error_of("imu: {type: imu, columns: {t: none}}"), HasSubstr("columns.t cannot be left out"));
 }
 
 TEST_F(TableLog, ASourceIsLookedUpInTheLogAndThenBesideTheRig) {

@@ -24,7 +24,8 @@ class VideoLog : public LogFixture {
   static void expect_frames_at_their_times(const Replay& result, std::int64_t period_ns) {
     for (std::size_t i = 0; i < result.samples.size(); ++i) {
       EXPECT_EQ(result.times_ns[i] % period_ns, 0);
-      EXPECT_NEAR(result.first_pixels[i], result.times_ns[i] / period_ns * 10 + 20, 3);
+      const std::int64_t frame = result.times_ns[i] / period_ns;
+      EXPECT_NEAR(result.first_pixels[i], frame * 10 + 20, 3);
     }
   }
 };

@@ -229,8 +229,9 @@ TEST_F(RigFile, TheMaskIsReadFromBesideTheRigAndMustFitTheCalibration) {
 TEST_F(RigFile, KittiOdometryCalibrationGivesTheCameraOfTheSource) {
   const std::string first = "100 0 30 0 0 110 20 0 0 0 1 0\n";
   const std::string second = "200 0 35 -9 0 210 25 0 0 0 1 0\n";
-  EXPECT_EQ(calibrated("P0: " + first + "P1: " + second, "video.avi").fx, 100);
-  for (const std::string& file : {"P0: " + first + "P1: " + second, first + second}) {
+  const std::string labelled = "P0: " + first + "P1: " + second;
+  EXPECT_EQ(calibrated(labelled, "video.avi").fx, 100);
+  for (const std::string& file : {labelled, first + second}) {
     const Intrinsics lens = calibrated(file, "image_1");
     EXPECT_EQ(std::tie(lens.fx, lens.fy, lens.cx, lens.cy, lens.width), std::tuple(200, 210, 35, 25, 0));
   }

@@ -71,9 +71,12 @@ class Run {
 
   RunSummary run() {
     replay();
+    Stopwatch stage;
     compare_with_truth();
     summarise();
     report_.write(report_html(log_name(request_.log), rig_, summary_.odometer, trace_, summary_.warnings));
+    summary_.times.report_s += stage.lap();
+    summary_.times.total_s = total_.lap();
     json_.write(summary_json(summary_));
     interruption_.check();
     OutputFile::commit_together({&tum_, &csv_, &json_, &report_});
@@ -99,10 +102,9 @@ class Run {
           stage.lap();
       checker_.add(*sample);
       if (const auto pose = wheels_alone_.push(*sample)) trace_.add_wheels_alone(*pose);
-      if (state) {
-        trajectory_.add(*state);
-        trace_.add_state(*state);
-      }
+      if (state) trace_.add_state(*state);
+      times.report_s += stage.lap();
+      if (state) trajectory_.add(*state);
       times.write_s += stage.lap();
       progress.show(log_.fraction_read());
     }
@@ -134,7 +136,6 @@ class Run {
       if (finding.severity == Severity::fault) summary_.warnings.push_back(to_line(finding));
     }
     summary_.times.read_s = log_.reading_seconds();
-    summary_.times.total_s = total_.lap();
   }
 
   void require_a_trajectory() const {

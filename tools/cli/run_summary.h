@@ -13,6 +13,7 @@ struct StageTimes {
   double read_s = 0;
   double cameras_s = 0;        ///< in Odometer::push, for frames
   double other_sensors_s = 0;  ///< in Odometer::push, for all else
+  double report_s = 0;         ///< the checks, wheels alone, the truth and the page
   double write_s = 0;
   double total_s = 0;
 };

@@ -80,6 +80,7 @@ std::string summary_json(const RunSummary& summary) {
   times["read_s"] = to_micros(summary.times.read_s);
   times["cameras_s"] = to_micros(summary.times.cameras_s);
   times["other_sensors_s"] = to_micros(summary.times.other_sensors_s);
+  times["report_s"] = to_micros(summary.times.report_s);
   times["write_s"] = to_micros(summary.times.write_s);
   times["total_s"] = to_micros(summary.times.total_s);
   // Names and paths may be in a legacy code page, which JSON cannot hold.
