@@ -139,7 +139,7 @@ TEST(CheckImu, SiDataUnderOtherUnitsIsFound) {
 
 TEST(CheckImu, AWrongMountGetsTheRealOne) {
   for (const Vector3& rpy_deg :
-       {Vector3{180, 0, 0}, {180, 0, 180}, {180, 0, 90}, {0, 0, 90}, {0, 0, 180}, {90, 0, 0}, {0, -90, 90}}) {
+       {Vector3{180, 0, 0}, {0, 180, 0}, {180, 0, 90}, {0, 0, 90}, {0, 0, 180}, {90, 0, 0}, {0, -90, 90}}) {
     for (Trial trial : {Trial(), rover_without({"down"})}) {
       trial.real("imu").mount.rpy_deg = rpy_deg;
       EXPECT_EQ(cure(trial), "sensors.imu.mount.rpy_deg=" + yaml_list(rpy_deg, 1));
@@ -235,6 +235,17 @@ TEST(CheckCamera, ATurnedCameraGetsItsYaw) {
     for (Trial trial : {Trial(), rover_without({"imu"}), rover_without({"wheels"})}) {
       trial.real("down").mount.rpy_deg[2] = yaw_deg;
       EXPECT_NEAR(std::remainder(cure_number(trial, "sensors.down.mount.rpy_deg", 2) - yaw_deg, 360), 0, 0.2);
+    }
+  }
+}
+
+TEST(CheckCamera, ATiltedOrRolledCameraGetsItsAngles) {
+  for (const Vector3& rpy_deg : {Vector3{0, 80, 0}, {0, 98, 0}, {9, 50, 0}}) {
+    Trial trial;
+    trial.real("down").mount.rpy_deg = rpy_deg;
+    if (rpy_deg[0] != 0) trial.described("down").mount.rpy_deg = {0, 50, 0};
+    for (int axis = 0; axis < 3; ++axis) {
+      EXPECT_NEAR(cure_number(trial, "sensors.down.mount.rpy_deg", axis), rpy_deg[axis], 0.6);
     }
   }
 }

@@ -32,17 +32,31 @@ bool rolls_forward(DriveType type) {
   return type != DriveType::free && type != DriveType::mecanum && type != DriveType::omni;
 }
 
-/// How far to the left of the body's travel the camera's seems to be.
-std::optional<double> bearing_rad(const Drive& drive, const Witness& camera, const Witness* wheels) {
+/// The direction in which the camera seems to travel while the body runs straight ahead.
+std::optional<Eigen::Vector3d> seen_ahead(const Drive& drive, const Witness& camera, const Witness* wheels) {
   if (!wheels && !rolls_forward(drive.type)) return std::nullopt;
-  std::vector<double> angles_rad;
+  std::vector<double> bearings_rad;
+  std::vector<double> climbs_rad;
   for (const RatePair& pair : paired_rates(camera.motion, (wheels ? *wheels : camera).motion, kWindowNs)) {
     const std::complex<double> expected = wheels ? planar(pair.b) : 1.0;
-    // Rollers stray when they strafe, which says nothing of the camera.
-    const bool is_along = std::abs(expected.real()) > std::max(kMovingMS, 5 * std::abs(expected.imag()));
-    if (is_along && runs_straight(camera, pair.a)) angles_rad.push_back(std::arg(planar(pair.a) / expected));
+    if (!is_along(expected) || !runs_straight(camera, pair.a)) continue;
+    bearings_rad.push_back(std::arg(planar(pair.a) / expected));
+    climbs_rad.push_back(
+        std::atan2(pair.a[kUp] * std::copysign(1, expected.real()), std::abs(planar(pair.a))));
   }
-  return common_angle_rad(angles_rad);
+  const auto bearing_rad = common_angle_rad(bearings_rad);
+  if (!bearing_rad) return std::nullopt;
+  return rotation_from_rpy({0, -common_angle_rad(climbs_rad).value_or(0), *bearing_rad}).col(0);
+}
+
+/// How far the axis of the camera's turns, once `correction` is made, leans to the left.
+double lean_rad(const Witness& camera, const Eigen::Matrix3d& correction) {
+  std::vector<double> leans_rad;
+  for (const Channels& rates : camera.motion.all_rates(kWindowNs)) {
+    const Eigen::Vector3d axis = correction * Eigen::Vector3d(rates[kRoll], rates[kPitch], rates[kTurn]);
+    if (std::abs(axis.z()) > 2 * kTurningRadS) leans_rad.push_back(std::atan(axis.y() / axis.z()));
+  }
+  return common_angle_rad(leans_rad).value_or(0);
 }
 
 /// For each window in a bend, how far ahead of the pivot the camera's swing puts it.
@@ -57,26 +71,33 @@ std::vector<double> levers_m(const Witness& camera) {
 }  // namespace
 
 void check_camera_direction(const Drive& drive, Witness& camera, Witnesses& witnesses, Findings& findings) {
-  if (!camera.has_travel) return;
   const Witness* wheels = travel_reference(witnesses);
-  const auto off_rad = bearing_rad(drive, camera, wheels);
-  if (!off_rad || std::abs(*off_rad) < kAngleNoteDeg * kRadPerDeg) return;
-  const double off_deg = *off_rad / kRadPerDeg;
+  const auto ahead = camera.has_travel ? seen_ahead(drive, camera, wheels) : std::nullopt;
+  if (!ahead) return;
+  // Errors too small to mention stay out of the cure, which keeps its numbers round.
+  const double least_rad = kAngleNoteDeg * kRadPerDeg;
+  const double yaw_rad = snapped_rad(-std::atan2(ahead->y(), ahead->x()), least_rad);
+  const double pitch_rad = snapped_rad(std::asin(ahead->z()), least_rad);
+  Eigen::Matrix3d correction =
+      rotation_from_vector({0, pitch_rad, 0}) * rotation_from_vector({0, 0, yaw_rad});
+  correction =
+      rotation_from_vector({snapped_rad(lean_rad(camera, correction), least_rad), 0, 0}) * correction;
+  const double off_deg = vector_from_rotation(correction).norm() / kRadPerDeg;
+  if (off_deg < kAngleNoteDeg) return;
+
   // Without wheels, a camera that is turned right round looks like a robot that reverses, but for its swing.
   const bool swings_wrongly = median(levers_m(camera)).value_or(0) * camera.sensor->mount.xyz_m[0] < -0.01;
-  const bool may_reverse = !wheels && !swings_wrongly && std::abs(off_deg) > 180 - kAngleFaultDeg;
-  Vector3 rpy_deg = camera.sensor->mount.rpy_deg;
-  rpy_deg[2] =
-      std::remainder(rpy_deg[2] - snapped_rad(*off_rad, kAngleNoteDeg * kRadPerDeg) / kRadPerDeg, 360);
-  std::string cause = fmt::format("it sees the robot travel {:.1f} degrees to the {} of {}",
-                                  std::abs(off_deg), off_deg > 0 ? "left" : "right",
-                                  wheels ? "where " + wheels->sensor->name + " says" : "ahead");
-  if (may_reverse)
-    cause = "it sees the robot reverse most of the time; if it did not, the camera is turned round";
-  const bool is_fault = std::abs(off_deg) > kAngleFaultDeg && !may_reverse;
+  const bool may_reverse = !wheels && !swings_wrongly && off_deg > 180 - kAngleFaultDeg;
+  const std::string cause =
+      may_reverse ? "it sees the robot reverse most of the time; if it did not, the camera is turned round"
+                  : fmt::format("the motion that it sees is {:.1f} degrees off the robot's axes", off_deg);
+  const bool is_fault = off_deg > kAngleFaultDeg && !may_reverse;
   findings.push_back(finding_on(*camera.sensor, is_fault ? Severity::fault : Severity::note, cause,
-                                "mount.rpy_deg", yaml_list(rpy_deg, 0.1)));
-  if (!may_reverse) rotate(camera, rotation_from_vector({0, 0, -*off_rad}));
+                                "mount.rpy_deg",
+                                yaml_list(corrected_rpy_deg(camera.sensor->mount, correction), 0.1)));
+  if (!may_reverse) rotate(camera, correction);
+  // The front end's scale rests on where it takes the ground to be.
+  if (correction(2, 2) < std::cos(kAngleFaultDeg * kRadPerDeg)) camera.has_travel = false;
 }
 
 void check_camera_turning(Witness& camera, Witnesses& witnesses, Findings& findings) {
@@ -104,7 +125,7 @@ void check_camera_turning(Witness& camera, Witnesses& witnesses, Findings& findi
                                                "mount.rpy_deg", yaml_list(rpy_deg, 0.1))
                                   : finding_on(sensor, Severity::fault, cause + "mirrored", "source"));
     camera.dismiss();
-  } else if (std::abs(*ratio - 1) > 0.1) {
+  } else if (std::abs(*ratio - 1) > (is_horizon ? 0.1 : 0.3)) {
     const std::string cause =
         fmt::format("it turns {:.2f} times as far as {} says", *ratio, imu->sensor->name);
     // A turn shifts the horizon by the focal length for each radian, and turns the ground by the tilt's sine.

@@ -33,7 +33,7 @@ void check_camera_turning(Witness& camera, Witnesses& witnesses, Findings& findi
 /// Swapped and reversed wheels.
 void check_wheel_order(const Drive& drive, Witness& wheels, Witnesses& witnesses, Findings& findings);
 
-/// A camera that is turned about the vertical.
+/// A camera that is turned or tilted from its mount.
 void check_camera_direction(const Drive& drive, Witness& camera, Witnesses& witnesses, Findings& findings);
 
 /// Distances and angles that differ by a factor: camera height, wheel size or unit, track.

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "tools/check/checks.h"
 
 namespace treadlight {
@@ -25,6 +27,17 @@ void check_range(const Witness& range, Findings& findings) {
       finding_on(*range.sensor, Severity::fault, cause, "mount.xyz_m", yaml_list(place_m, 0.001)));
 }
 
+/// Ground that streams through the picture where the mount promises a distant scene looks like a somersault.
+bool tumbles(const Witness& camera) {
+  std::complex<double> tumbled_rad;
+  for (const Channels& rates : camera.motion.all_rates(kWindowNs)) {
+    const std::complex<double> rate_rad_s(rates[kRoll], rates[kPitch]);
+    if (std::abs(rate_rad_s) > std::max(0.2, 2 * std::abs(rates[kTurn])))
+      tumbled_rad += rate_rad_s * (kWindowNs * 1e-9);
+  }
+  return std::abs(tumbled_rad) > 3;
+}
+
 }  // namespace
 
 void check_health(Witness& witness, Findings& findings) {
@@ -38,6 +51,12 @@ void check_health(Witness& witness, Findings& findings) {
         "place or lens is not as described",
         witness.role == CameraRole::ground ? "ground" : "horizon", failed_pct, witness.failure);
     findings.push_back(finding_on(sensor, Severity::fault, cause, "mount"));
+    witness.dismiss();
+  } else if (witness.is(SensorType::camera) && tumbles(witness)) {
+    const char* cause =
+        "it sees the robot turn head over heels, so it does not look where its mount says ([0, 90, 0] looks "
+        "down, [0, 0, 0] ahead)";
+    findings.push_back(finding_on(sensor, Severity::fault, cause, "mount.rpy_deg"));
     witness.dismiss();
   }
   if (witness.is(SensorType::wheels) && failed_pct > 20) {

@@ -28,7 +28,7 @@ std::optional<double> travel_ratio(const Witness& camera, const Witness& wheels)
   std::vector<double> ratios;
   for (const RatePair& pair : paired_rates(camera.motion, wheels.motion, kWindowNs)) {
     const double wheels_m_s = std::abs(planar(pair.b));
-    if (runs_straight(camera, pair.a) && wheels_m_s > 0)
+    if (runs_straight(camera, pair.a) && is_along(planar(pair.b)))
       ratios.push_back(wheels_m_s / std::abs(planar(pair.a)));
   }
   return quantile(ratios, 0.35);

@@ -106,16 +106,21 @@ void check_steering(Witness& wheels, Witnesses& witnesses, Findings& findings) {
   wheels.has_turn = false;
 }
 
-void report_no_fit(Witness& wheels, Findings& findings) {
-  if (wheels.is(SensorType::odometry) && wheels.has_turn && !turns(wheels)) {
-    findings.push_back(finding_on(
-        *wheels.sensor, Severity::fault,
-        "its wz stays near zero while the robot turns; leave out a column that is not measured", "columns"));
-  } else {
-    findings.push_back(finding_on(*wheels.sensor, Severity::fault,
-                                  "it does not follow the other sensors, in any order of its columns",
-                                  wheels.is(SensorType::wheels) ? "reading" : "columns"));
+void report_no_fit(Witness& wheels, Witnesses& witnesses, Findings& findings) {
+  std::string cause = "it does not follow the other sensors, in any order of its columns";
+  const char* key = wheels.is(SensorType::wheels) ? "reading" : "columns";
+  const Witness* reference = turn_reference(witnesses);
+  if (wheels.is(SensorType::odometry) && wheels.has_turn && !turns(wheels) && reference &&
+      turns(*reference)) {
+    cause = "its wz stays near zero while the robot turns, so it is not measured and must be left out";
+  } else if (reference && reference->is(SensorType::camera)) {
+    cause = "it does not follow " + reference->sensor->name +
+            " in any order of its columns, so it is misread unless that camera's mount is wrong";
+    for (Witness& witness : witnesses) {
+      if (witness.sensor == reference->sensor) witness.dismiss();
+    }
   }
+  findings.push_back(finding_on(*wheels.sensor, Severity::fault, cause, key));
   wheels.dismiss();
 }
 
@@ -159,7 +164,7 @@ void check_wheel_order(const Drive& drive, Witness& wheels, Witnesses& witnesses
     wheels.motion.transform([&](const Channels& totals) { return parts.motion(best.applied(totals)); });
     wheels.has_turn = wheels.has_turn && !wheels.turn_is_steered;
   } else if (as_described.fit < 0.4) {
-    report_no_fit(wheels, findings);
+    report_no_fit(wheels, witnesses, findings);
   } else {
     check_steering(wheels, witnesses, findings);
   }

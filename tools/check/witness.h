@@ -51,6 +51,11 @@ using Witnesses = std::vector<Witness>;
 /// Forward as the real part and left as the imaginary, so that a quotient holds a scale and an angle.
 inline std::complex<double> planar(const Channels& rates) { return {rates[kForward], rates[kLeft]}; }
 
+/// Whether a drive rolls forward or back. Rollers stray and slip when they strafe, whatever the rig says.
+inline bool is_along(std::complex<double> velocity) {
+  return std::abs(velocity.real()) > 5 * std::abs(velocity.imag());
+}
+
 /// Windows in which a camera moves, and turns too little for its place on the body to matter.
 bool runs_straight(const Witness& camera, const Channels& rates);
 
