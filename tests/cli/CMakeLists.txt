@@ -1,5 +1,8 @@
+add_library(treadlight_program_fixture STATIC program.cpp)
+target_link_libraries(treadlight_program_fixture PUBLIC treadlight_pictures GTest::gmock)
+target_compile_definitions(treadlight_program_fixture PRIVATE PROGRAM="$<TARGET_FILE:treadlight>")
+add_dependencies(treadlight_program_fixture treadlight)
+
 treadlight_test(cli
-  SOURCES bad_input_test.cpp program.cpp run_test.cpp trajectory_files_test.cpp
-  LINK treadlight_cli treadlight_pictures)
-target_compile_definitions(cli_test PRIVATE PROGRAM="$<TARGET_FILE:treadlight>")
-add_dependencies(cli_test treadlight)
+  SOURCES bad_input_test.cpp run_test.cpp trajectory_files_test.cpp
+  LINK treadlight_cli treadlight_program_fixture)

@@ -1,0 +1,1 @@
+treadlight_test(system SOURCES system_test.cpp LINK treadlight_program_fixture treadlight_sim)

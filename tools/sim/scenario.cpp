@@ -42,21 +42,22 @@ Scenario rover() {
   made.name = "rover";
   made.description = "a skid-steer rover spins its wheels and slides; downward camera, IMU, wheels";
   made.drive = {DriveType::skid, 0.09, 0.44, 0, {}};
-  made.track_factor = 1.15;
+  made.track_factor = 1.06;
   made.manoeuvres = {
-      {1.0},                   // parked
-      {3.0, 0.7},              // firm ground
-      {2.5, 0.7, 0, 0.15},     // digs in
-      {1.5, 0.7},              // and gets out
-      {2.2, 0.6, 0.714},       // first corner
-      {3.0, 0.6, 0, 1, -0.3},  // across a slope, sliding down it
-      {2.2, 0.6, 0.714},       // second corner
-      {2.5, 0.7},              // the way back
-      {1.5, 0.7, 0, 0.6},      // loose sand
-      {2.2, 0.7},              // firm again
-      {2.2, 0.6, 0.714},       // third corner
-      {1.8, 0.6},              // towards the start
-      {1.2},                   // parked
+      {1.0},                    // parked
+      {2.0, 0.7},               // firm ground
+      {3.0, 0.7, 0, 0.15},      // digs in
+      {1.5, 0.7},               // gets out
+      {1.5, 0.7, 0, 0.6},       // loose sand
+      {1.3, 0.7},               // firm again
+      {2.2, 0.6, 0.714},        // first corner
+      {2.5, 0.55, 0, 1, 0.35},  // across a slope, sliding down it
+      {0.8, 0.6},               // level ground
+      {2.2, 0.6, 0.714},        // second corner
+      {3.9, 0.7},               // the way back
+      {2.2, 0.6, 0.714},        // third corner
+      {1.5, 0.6},               // towards the start
+      {1.2},                    // parked
   };
   made.sensors = {downward_camera(), imu(), encoders()};
   made.sensors[0].mount_error_deg = {0.2, 0, 0};
