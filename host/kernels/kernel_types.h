@@ -6,18 +6,13 @@
 #include <cstdint>
 #include <vector>
 
+#include "treadlight/flow_field.h"
+#include "treadlight/size.h"
+
 namespace treadlight {
 
 /// Stands for "no texture here".
 constexpr std::uint8_t kNeutralGrey = 128;
-
-struct Size {
-  int width = 0;
-  int height = 0;
-};
-
-inline bool operator==(Size a, Size b) { return a.width == b.width && a.height == b.height; }
-inline bool operator!=(Size a, Size b) { return !(a == b); }
 
 struct Point {
   float x = 0;
@@ -100,16 +95,6 @@ struct AlignmentSums {
   std::int32_t aa = 0, ab = 0, bb = 0;
   std::int32_t ax = 0, ay = 0, bx = 0, by = 0;
   std::int32_t xx = 0, xy = 0, yy = 0;
-};
-
-enum class FlowPreset { fast, accurate };
-
-/// For each pixel of `from`, row by row, its shift to `to`.
-struct FlowField {
-  Size size;
-  std::vector<float> u_px;
-  std::vector<float> v_px;
-  std::vector<float> confidence;  ///< 0 to 1; not read in an initial field
 };
 
 }  // namespace treadlight

@@ -4,5 +4,5 @@ target_compile_definitions(treadlight_program_fixture PRIVATE PROGRAM="$<TARGET_
 add_dependencies(treadlight_program_fixture treadlight)
 
 treadlight_test(cli
-  SOURCES bad_input_test.cpp run_test.cpp trajectory_files_test.cpp
-  LINK treadlight_cli treadlight_program_fixture)
+  SOURCES bad_input_test.cpp flow_test.cpp run_test.cpp trajectory_files_test.cpp
+  LINK treadlight_cli treadlight_reference treadlight_program_fixture)

@@ -22,3 +22,5 @@ if(OpenCV_FOUND)
     LINK treadlight_reference opencv_core opencv_imgproc opencv_video)
   target_compile_options(kernels_opencv_test PRIVATE -O1)
 endif()
+
+treadlight_test(public_flow SOURCES public_flow_test.cpp LINK treadlight_host treadlight_reference)

@@ -9,6 +9,8 @@ treadlight_layer(cli
     command_line.cpp
     commands.cpp
     demo_command.cpp
+    flow_command.cpp
+    flow_files.cpp
     interruption.cpp
     output_file.cpp
     progress_bar.cpp

@@ -1,6 +1,7 @@
 #include "tools/cli/check_command.h"
 #include "tools/cli/command.h"
 #include "tools/cli/demo_command.h"
+#include "tools/cli/flow_command.h"
 #include "tools/cli/run_command.h"
 #include "tools/cli/sim_command.h"
 
@@ -12,6 +13,7 @@ std::vector<Command> all_commands() {
   commands.push_back(check_command());
   commands.push_back(demo_command());
   commands.push_back(sim_command());
+  commands.push_back(flow_command());
   return commands;
 }
 

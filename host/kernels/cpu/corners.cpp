@@ -24,9 +24,9 @@ HWY_INLINE VF32 scores_of(CornerScore kind, VI32 sum_xx, VI32 sum_xy, VI32 sum_y
   const VF32 trace = hn::Add(xx, yy);
   const VF32 twist = hn::Mul(xy, xy);
   if (kind == CornerScore::harris) {
-    return hn::Sub(hn::Sub(hn::Mul(xx, yy), twist), hn::Mul(hn::Mul(hn::Set(kF32, kHarrisK), trace), trace));
+    return hn::Sub(hn::Sub(hn::Mul(xx, yy), twist), hn::Mul(hn::Mul(all(kHarrisK), trace), trace));
   }
-  const VF32 half = hn::Set(kF32, 0.5F);
+  const VF32 half = all(0.5F);
   const VF32 spread = hn::Mul(half, hn::Sub(xx, yy));
   return hn::Sub(hn::Mul(half, trace), hn::Sqrt(hn::Add(hn::Mul(spread, spread), twist)));
 }
@@ -45,7 +45,8 @@ class CornerScan {
       : image_(image),
         area_(area),
         pitch_(round_up(area.width + 2, kLanes16)),
-        gradients_(scratch.take<std::int16_t>(4 * (pitch_ + kLanes16))),
+        across_(scratch.take<std::int16_t>(pitch_ + kLanes16)),
+        down_(scratch.take<std::int16_t>(pitch_ + kLanes16)),
         products_(scratch.take<std::int32_t>(6 * pitch_)),
         scores_(scratch.take<float>(3 * pitch_)),
         best_scores_(scratch.take<float>(pitch_)),
@@ -59,8 +60,8 @@ class CornerScan {
     const std::uint8_t* above = image_.row(y - 1) + area_.x - 2;
     const std::uint8_t* centre = above + image_.stride;
     const std::uint8_t* below = centre + image_.stride;
-    std::int16_t* across = gradient_row(y, 0);
-    std::int16_t* down = gradient_row(y, 1);
+    std::int16_t* across = across_;
+    std::int16_t* down = down_;
     const int count = area_.width + 4;
     for (int x = 0; x < count; x += kLanes16) {
       const VI16 falling = hn::Sub(load_pixels(kI16, below + x + 1), load_pixels(kI16, above + x - 1));
@@ -75,8 +76,8 @@ class CornerScan {
   /// Takes in the gradients of row `y`, which completes the scores of the row above.
   void find_scores(int y, CornerScore kind) {
     const int pitch = pitch_;
-    const std::int16_t* across = gradient_row(y, 0) + 1;
-    const std::int16_t* down = gradient_row(y, 1) + 1;
+    const std::int16_t* across = across_ + 1;
+    const std::int16_t* down = down_ + 1;
     std::int32_t* older = products_ + (y & 1) * 3 * pitch;
     const std::int32_t* newer = products_ + (~y & 1) * 3 * pitch;
     float* even = score_row(y - 1);
@@ -153,15 +154,13 @@ class CornerScan {
   }
 
  private:
-  std::int16_t* gradient_row(int y, int axis) const {
-    return gradients_ + (2 * (y & 1) + axis) * (pitch_ + kLanes16);
-  }
   float* score_row(int y) const { return scores_ + y % 3 * pitch_; }
 
   Plane image_;
   Rect area_;
   int pitch_;
-  std::int16_t* gradients_;
+  std::int16_t* across_;
+  std::int16_t* down_;
   std::int32_t* products_;
   float* scores_;
   float* best_scores_;
@@ -180,6 +179,7 @@ void cell_corners_simd(const Plane& image, const CornerGrid& grid, CornerScore k
   scan.find_gradients(top + 2);
   for (int y = top; y < bottom; ++y) {
     scan.find_scores(y + 2, kind);
+    // A step early: loads that straddle fresh stores would stall.
     if (y + 1 < bottom) scan.find_gradients(y + 3);
     scan.find_maxima(y);
     if (y + 1 == bottom || (y + 1 - grid.origin_y) % grid.cell_px == 0) scan.close_cells(grid, found);

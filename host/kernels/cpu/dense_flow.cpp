@@ -12,6 +12,7 @@
 #define HWY_TARGET_INCLUDE "host/kernels/cpu/dense_flow.cpp"
 #include <hwy/foreach_target.h>
 
+#include "host/kernels/cpu/cubic_sampler-inl.h"
 #include "host/kernels/cpu/split_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -60,39 +61,6 @@ HWY_INLINE VF32 link(VF32 edge, VF32 jump_u, VF32 jump_v) {
   const VF32 jump = hn::MulAdd(jump_u, jump_u, hn::Mul(jump_v, jump_v));
   return hn::Div(
       all(1), hn::Mul(weakening, hn::Sqrt(hn::MulAdd(jump, all(1 / (kFlowJumpPx * kFlowJumpPx)), all(1)))));
-}
-
-/// `median_of_five`
-HWY_INLINE VF32 median(VF32 a, VF32 b, VF32 c, VF32 d, VF32 e) {
-  const VF32 low = hn::Max(hn::Min(a, b), hn::Min(c, d));
-  const VF32 high = hn::Min(hn::Max(a, b), hn::Max(c, d));
-  return hn::Max(hn::Min(low, high), hn::Min(hn::Max(low, high), e));
-}
-
-HWY_INLINE VF32 sum(VF32 a, VF32 b, VF32 c, VF32 d, VF32 e) {
-  return hn::Add(hn::Add(hn::Add(a, b), hn::Add(c, d)), e);
-}
-
-/// Filters 5x5 around row `y`: down the columns into `between`, then along that.
-template <VF32 (*kCombine)(VF32, VF32, VF32, VF32, VF32)>
-void filter_row(const SplitLayout layout, const Rows& rows, int y, float* between, float* out) {
-  const float* in[5];
-  for (int k = 0; k < 5; ++k) in[k] = rows[layout.nearest_row(y + k - 2)];
-  for (int side = 0; side < 2; ++side) {
-    for (std::ptrdiff_t i = side * layout.half; i < side * layout.half + layout.run; i += kLanes32) {
-      store(kCombine(load(in[0] + i), load(in[1] + i), load(in[2] + i), load(in[3] + i), load(in[4] + i)),
-            between + i);
-    }
-  }
-  layout.repeat_ends(between);
-  for (int side = 0; side < 2; ++side) {
-    const float* own = between + layout.index(side);
-    const float* left = between + layout.index(side - 1);
-    for (std::ptrdiff_t i = 0; i < layout.run; i += kLanes32) {
-      store(kCombine(load(own + i - 1), load(left + i), load(own + i), load(left + i + 1), load(own + i + 1)),
-            out + side * layout.half + i);
-    }
-  }
 }
 
 /// The warps of one level.
@@ -335,42 +303,6 @@ class LevelSolver {
   Rows spare_;
   Rows terms_;
 };
-
-/// `enlarged_flow`. `joined` has room for a row.
-void enlarge(const SplitLayout& from, const Rows& coarse, float step, const SplitLayout& to, const Rows& fine,
-             float* joined) {
-  const int last = from.size.width - 1;
-  for (int y = 0; y < to.size.height; ++y) {
-    const float down = static_cast<float>(y) * step;
-    const int top = static_cast<int>(down);
-    const float* upper = coarse[from.nearest_row(top)];
-    const float* lower = coarse[from.nearest_row(top + 1)];
-    const auto blend = [&](std::ptrdiff_t i) HWY_ATTR {
-      const VF32 share = all(down - static_cast<float>(top));
-      return hn::Mul(hn::MulAdd(share, hn::Sub(load(lower + i), load(upper + i)), load(upper + i)),
-                     all(1 / step));
-    };
-    for (std::ptrdiff_t i = 0; i < from.run; i += kLanes32) {
-      hn::StoreInterleaved2(blend(i), blend(from.half + i), kF32, joined + 2 * i);
-    }
-    joined[last + 1] = joined[last];
-    float* out = fine[y];
-    if (step == 0.5F) {
-      for (std::ptrdiff_t i = 0; i < to.run; i += kLanes32) {
-        store(load(joined + i), out + i);
-        store(hn::Mul(all(0.5F), hn::Add(load(joined + i), load(joined + i + 1))), out + to.half + i);
-      }
-    } else {
-      for (int x = 0; x < to.size.width; ++x) {
-        const float across = static_cast<float>(x) * step;
-        const int left = std::min(static_cast<int>(across), last);
-        out[to.index(x)] =
-            joined[left] + (across - static_cast<float>(left)) * (joined[left + 1] - joined[left]);
-      }
-    }
-    clear_margins(to, out);
-  }
-}
 
 void dense_flow_simd(const std::vector<FlowLevel>& levels, float step, const FlowField* initial,
                      PlaneOf plane, FlowField& field, Scratch& scratch) {

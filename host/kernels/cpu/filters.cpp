@@ -60,9 +60,8 @@ HWY_INLINE VI16 sum_of_nine(const std::int16_t* centre) {
 
 /// `texture_pixel` less the offset, in the low half of each lane.
 HWY_INLINE VI32 texture_levels(VI32 detail, VI32 contrast) {
-  const VF32 scaled = hn::Mul(hn::ConvertTo(kF32, detail), hn::Set(kF32, kTextureGain));
-  return hn::BitCast(kI32,
-                     hn::Add(hn::Div(scaled, hn::ConvertTo(kF32, contrast)), hn::Set(kF32, kRoundingBias)));
+  const VF32 scaled = hn::Mul(hn::ConvertTo(kF32, detail), all(kTextureGain));
+  return hn::BitCast(kI32, hn::Add(hn::Div(scaled, hn::ConvertTo(kF32, contrast)), all(kRoundingBias)));
 }
 
 /// `texture_pixel`, before it is clamped to a byte.

@@ -107,15 +107,14 @@ void project_row(const Homography& h, Size source_size, int y, int width, std::i
   const auto last_x = hn::Set(kU32, (source_size.width - 1) * kFixedOne);
   const auto last_y = hn::Set(kU32, (source_size.height - 1) * kFixedOne);
   const VI16 pitch = hn::BitCast(kI16, hn::Set(kI32, padded_width(source_size.width)));
-  const VF32 bias = hn::Set(kF32, kRoundingBias);
+  const VF32 bias = all(kRoundingBias);
   VF32 columns = hn::Iota(kF32, 0);
-  for (int x = 0; x < round_up(width, kLanes16);
-       x += kLanes32, columns = hn::Add(columns, hn::Set(kF32, kLanes32))) {
+  for (int x = 0; x < round_up(width, kLanes16); x += kLanes32, columns = hn::Add(columns, all(kLanes32))) {
     const auto project = [&](int axis) HWY_ATTR {
-      return hn::Add(hn::Mul(hn::Set(kF32, slopes[axis]), columns), hn::Set(kF32, starts[axis]));
+      return hn::Add(hn::Mul(all(slopes[axis]), columns), all(starts[axis]));
     };
     const VF32 depth = project(2);
-    const VF32 scale = hn::Div(hn::Set(kF32, kFixedOne), depth);
+    const VF32 scale = hn::Div(all(kFixedOne), depth);
     // Whatever is negative, huge or NaN becomes a large unsigned number.
     const auto fixed = [&](int axis) HWY_ATTR {
       return hn::Sub(hn::BitCast(kU32, hn::Add(hn::Mul(project(axis), scale), bias)),

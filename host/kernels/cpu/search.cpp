@@ -164,16 +164,12 @@ class PatchSearch {
     pack_rows(pixels, to_.stride, strip, strip_);
     for (int x = 0; x < places_.width; ++x) {
       if (x + 1 < places_.width) pack_rows(pixels + x + 1, to_.stride, strip, strip_ + (~x & 1) * length);
-      // Where a row is one vector, saying so lets neighbouring places share their loads.
-      if (patch_.width == kLanes16) {
-        correlate_column(strip_ + (x & 1) * length, kLanes16, products_ + x);
-      } else {
-        correlate_column(strip_ + (x & 1) * length, patch_.width, products_ + x);
-      }
+      correlate_column(strip_ + (x & 1) * length, products_ + x);
     }
   }
 
-  HWY_INLINE void correlate_column(const std::int16_t* strip, std::ptrdiff_t step, std::int32_t* out) const {
+  HWY_INLINE void correlate_column(const std::int16_t* strip, std::int32_t* out) const {
+    const std::ptrdiff_t step = patch_.width;
     const std::int16_t* patch = packed_patch_;
     const std::ptrdiff_t count = count_;
     const std::ptrdiff_t pitch = pitch_;
@@ -210,13 +206,12 @@ class PatchSearch {
       covariance = load(covariances);
       variance = load(variances);
     }
-    return hn::Div(covariance,
-                   hn::Sqrt(hn::Max(hn::Mul(hn::Set(kF32, patch_variance_), variance), hn::Set(kF32, 1))));
+    return hn::Div(covariance, hn::Sqrt(hn::Max(hn::Mul(all(patch_variance_), variance), all(1))));
   }
 
   /// Returns the best score. Lanes past the last place of a row get one that no place can have.
   float score_places() {
-    const VF32 none = hn::Set(kF32, -2);
+    const VF32 none = all(-2);
     VF32 best = none;
     for (int x = 0; x < places_.width; x += kLanes32) {
       const auto real = hn::FirstN(kF32, std::min(places_.width - x, kLanes32));
@@ -233,7 +228,7 @@ class PatchSearch {
   int find(float score) const {
     for (int y = 0; y < places_.height; ++y) {
       for (int i = y * pitch_; i < y * pitch_ + places_.width; i += kLanes32) {
-        const auto lane = hn::FindFirstTrue(kF32, hn::Eq(load(scores_ + i), hn::Set(kF32, score)));
+        const auto lane = hn::FindFirstTrue(kF32, hn::Eq(load(scores_ + i), all(score)));
         if (lane >= 0) return i + static_cast<int>(lane);
       }
     }

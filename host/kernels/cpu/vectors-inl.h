@@ -39,6 +39,8 @@ constexpr int kLanes8 = static_cast<int>(hn::MaxLanes(kU8));
 constexpr int kLanes16 = kLanes8 / 2;
 constexpr int kLanes32 = kLanes8 / 4;
 
+HWY_INLINE VF32 all(float value) { return hn::Set(kF32, value); }
+
 HWY_INLINE VI16 load(const std::int16_t* from) { return hn::LoadU(kI16, from); }
 HWY_INLINE VU16 load(const std::uint16_t* from) { return hn::LoadU(kU16, from); }
 HWY_INLINE VI32 load(const std::int32_t* from) { return hn::LoadU(kI32, from); }
