@@ -69,6 +69,18 @@ void expect_same_path(const Replay& actual, const Replay& expected, double toler
   EXPECT_EQ(actual.summary.sensors.at(0).used, expected.summary.sensors.at(0).used);
 }
 
+void expect_steady_costs(const Replay& on_gpu, int roles) {
+  // Before this, a front end may still meet a size, or record a graph, for the first time.
+  constexpr std::size_t kFirstSteadyFrame = 4;
+  ASSERT_EQ(on_gpu.summary.backend, "cuda") << on_gpu.summary.backend_note;
+  ASSERT_GE(on_gpu.costs.size(), kFirstSteadyFrame + 4);
+  for (std::size_t i = kFirstSteadyFrame; i < on_gpu.costs.size(); ++i) {
+    EXPECT_EQ(on_gpu.costs[i].allocations, 0) << "frame " << i;
+    EXPECT_EQ(on_gpu.costs[i].uploads, 1) << "frame " << i;
+    EXPECT_LE(on_gpu.costs[i].synchronisations, 4 * roles) << "frame " << i;
+  }
+}
+
 struct Outing {
   const char* name;
   const char* scenario;
@@ -80,9 +92,6 @@ std::ostream& operator<<(std::ostream& out, const Outing& outing) { return out <
 
 class OdometerOnGpu : public testing::TestWithParam<Outing> {
  protected:
-  /// Before this, a front end may still meet a size, or record a graph, for the first time.
-  static constexpr std::size_t kFirstSteadyFrame = 4;
-
   OdometerOnGpu() { film_.rig.sensors[0].camera.method = GetParam().method; }
   ~OdometerOnGpu() override { emulator::reset(); }
 
@@ -90,15 +99,13 @@ class OdometerOnGpu : public testing::TestWithParam<Outing> {
 };
 
 TEST_P(OdometerOnGpu, ASteadyFrameCostsNoAllocationOneUploadAndFourWaitsARoleAtMost) {
+  const std::vector<CameraRole> roles = film_.rig.sensors[0].camera.roles;
   const Replay on_gpu = replay(film_, BackendChoice::cuda);
-  ASSERT_EQ(on_gpu.summary.backend, "cuda") << on_gpu.summary.backend_note;
-  ASSERT_GE(on_gpu.costs.size(), kFirstSteadyFrame + 4);
-  const int roles = static_cast<int>(film_.rig.sensors[0].camera.roles.size());
-  for (std::size_t i = kFirstSteadyFrame; i < on_gpu.costs.size(); ++i) {
-    const emulator::Counters& cost = on_gpu.costs[i];
-    EXPECT_EQ(cost.allocations, 0) << "frame " << i;
-    EXPECT_EQ(cost.uploads, 1) << "frame " << i;
-    EXPECT_LE(cost.synchronisations, 4 * roles) << "frame " << i;
+  expect_steady_costs(on_gpu, roles.size());
+  for (std::size_t i = 0; roles.size() > 1 && i < roles.size(); ++i) {
+    Film one_role = film_;
+    one_role.rig.sensors[0].camera.roles = {roles[i]};
+    expect_steady_costs(replay(one_role, BackendChoice::cuda), 1);
   }
   const Vector3& end_m = on_gpu.states.back().position_m;
   EXPECT_NEAR(std::hypot(end_m[0], end_m[1]), film_.travel_m, 0.1 * film_.travel_m);
@@ -132,7 +139,8 @@ constexpr sim::Manoeuvre kRoverBend{0.45, 0.7, 0.3};
 
 INSTANTIATE_TEST_SUITE_P(
     Roles, OdometerOnGpu,
-    testing::Values(Outing{"patches", "rover", kRoverBend, GroundMethod::patches},
+    testing::Values(Outing{"automatic", "rover", kRoverBend, GroundMethod::automatic},
+                    Outing{"patches", "rover", kRoverBend, GroundMethod::patches},
                     Outing{"tracks", "rover", kRoverBend, GroundMethod::tracks},
                     Outing{"dense", "rover", kRoverBend, GroundMethod::dense},
                     Outing{"road_and_horizon", "road", {0.75, 4, 0.1}, GroundMethod::automatic}),
