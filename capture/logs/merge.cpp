@@ -16,7 +16,7 @@ constexpr std::size_t kLookahead = 8;
 // A smaller step back is jitter or a late batch. Undoing those would add up to a drift between streams.
 constexpr std::int64_t kMinStepBackNs = 350'000'000;
 // A shorter jump forwards is taken for a gap without further ado.
-constexpr std::int64_t kMaxSureGapNs = 5'000'000'000;
+constexpr std::int64_t kMaxSureGapNs = 1'000'000'000;
 // Stamps further apart are not neighbours on one clock.
 constexpr std::int64_t kMaxPeriodNs = 86'400'000'000'000;
 
@@ -65,6 +65,19 @@ std::int64_t due_time_ns(const std::deque<Entry>& ahead, std::int64_t offset_ns,
   return earlier > later ? earliest_ns : own_ns;
 }
 
+// The first stamp anchors the odometer's clock, and only hindsight can show it to be a stray. So the first
+// sane entry goes ahead of such ones.
+void lead_with_a_sane_stamp(std::deque<Entry>& ahead) {
+  const auto is_sane = [&](const Entry& entry) {
+    const auto near = [&](const Entry& other) {
+      return std::abs(stamp(other) - stamp(entry)) < kMaxPeriodNs;
+    };
+    return 2 * static_cast<std::size_t>(std::count_if(ahead.begin(), ahead.end(), near)) > ahead.size();
+  };
+  const auto sane = std::find_if(ahead.begin(), ahead.end(), is_sane);
+  if (sane != ahead.end()) std::rotate(ahead.begin(), sane, sane + 1);
+}
+
 }  // namespace
 
 Merge::Merge(const std::vector<Input>& inputs) : lanes_(inputs.size()) {
@@ -100,7 +113,7 @@ bool Merge::is_step_forward(Lane& lane, std::int64_t jump_ns) {
     const std::int64_t late_ns = end_ns(lane) - end_ns(other);
     if (!least_late_ns || std::abs(late_ns) < std::abs(*least_late_ns)) least_late_ns = late_ns;
   }
-  return least_late_ns && *least_late_ns > 0 && std::abs(*least_late_ns - jump_ns) < jump_ns / 4;
+  return least_late_ns && *least_late_ns > 0 && std::abs(*least_late_ns - jump_ns) < jump_ns / 8;
 }
 
 // Streams on one clock see the same step, each give or take its jitter. They share the first one's offset,
@@ -136,6 +149,7 @@ void Merge::advance(Lane& lane) {
     if (lane.ended) lane.ahead.pop_back();
   }
   if (lane.ahead.empty()) return;
+  if (!lane.due_ns) lead_with_a_sane_stamp(lane.ahead);
   if (lane.ahead.size() == kLookahead || lane.period_ns == 0) lane.period_ns = typical_period_ns(lane.ahead);
   if (lane.due_ns) undo_clock_step(lane, *lane.due_ns);
   lane.due_ns = due_time_ns(lane.ahead, lane.offset_ns, lane.due_ns.value_or(-kMaxTimeNs));

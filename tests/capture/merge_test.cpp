@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <random>
+#include <set>
 
 #include "text/timestamps.h"
 
@@ -29,6 +30,7 @@ class ListStream : public Stream {
 
   bool next(Entry& entry) override {
     if (position_ == events_.size()) return false;
+    entry.place = std::to_string(position_);
     entry.sample.time_ns = events_[position_++].stamp_ns;
     if (!frames_) entry.sample.reading = RangeReading{};
     return true;
@@ -68,13 +70,17 @@ class Merging : public testing::Test {
     }
     Merge merge(inputs);
     std::vector<std::pair<std::int64_t, std::size_t>> order;
-    std::array<std::size_t, 3> counts{};
+    std::array<std::set<std::size_t>, 3> seen;
     for (Entry entry; merge.next(entry);) {
-      const Event& event = streams[entry.sample.sensor].at(counts[entry.sample.sensor]++);
+      const std::size_t position = std::stoul(entry.place);
+      std::set<std::size_t>& earlier = seen[entry.sample.sensor];
+      EXPECT_TRUE(position == earlier.size() || position < 4) << "only a stream's opening may be reordered";
+      EXPECT_TRUE(earlier.insert(position).second);
+      const Event& event = streams[entry.sample.sensor].at(position);
       EXPECT_EQ(entry.sample.time_ns, event.stamp_ns);
       order.emplace_back(event.true_ns, entry.sample.sensor);
     }
-    for (std::size_t i = 0; i < streams.size(); ++i) EXPECT_EQ(counts[i], streams[i].size());
+    for (std::size_t i = 0; i < streams.size(); ++i) EXPECT_EQ(seen[i].size(), streams[i].size());
     return order;
   }
 
@@ -114,6 +120,15 @@ TEST_F(Merging, StrayStampsGoOutInTheirPlace) {
   }
 }
 
+TEST_F(Merging, AStreamNeverOpensWithAZeroStampAmongDates) {
+  streams[1][0].stamp_ns = 0;
+  const auto order = merged();
+  const auto first =
+      std::find_if(order.begin(), order.end(), [](const auto& sample) { return sample.second == 1; });
+  EXPECT_EQ(first->first, kPeriodsNs[1]);
+  EXPECT_EQ(order[0].second, 2U);
+}
+
 TEST_F(Merging, AfterAStepOfTheSharedClockTheOrderIsExactAgain) {
   for (const std::int64_t step_ns :
        {-200 * kMs, -600 * kMs, -5 * kSecond, -kEpochNs, 3 * kSecond, 3600 * kSecond, kEpochNs}) {
@@ -126,7 +141,7 @@ TEST_F(Merging, AfterAStepOfTheSharedClockTheOrderIsExactAgain) {
 
 TEST_F(Merging, AStepOfOneSensorsClockNeitherStallsNorStarvesIt) {
   for (const std::int64_t step_ns :
-       {-600 * kMs, -5 * kSecond, -kEpochNs, 6 * kSecond, 3600 * kSecond, kEpochNs}) {
+       {-600 * kMs, -5 * kSecond, -kEpochNs, 3 * kSecond, 3600 * kSecond, kEpochNs}) {
     for (std::size_t stream = 0; stream < streams.size(); ++stream) {
       reset(2 * kMs);
       step_clock(stream, 8 * kSecond, step_ns);
