@@ -25,7 +25,8 @@ struct Farneback {
 
 Farneback farneback(FlowPreset preset, bool from_initial) {
   const int flags = from_initial ? cv::OPTFLOW_USE_INITIAL_FLOW : 0;
-  return {5, 0.5, 13, preset == FlowPreset::fast ? 3 : 10, 5, 1.1, flags};
+  // More iterations or levels do not make it more accurate; a wider window does.
+  return {5, 0.5, preset == FlowPreset::fast ? 13 : 21, 3, 5, 1.1, flags};
 }
 
 /// Borrows the pixels. OpenCV has no read-only matrix.
@@ -149,7 +150,7 @@ class CudaOptFlow : public CpuTwins {
       dense_ = cv::cuda::FarnebackOpticalFlow::create(f.levels, f.scale, false, f.window_px, f.iterations,
                                                       f.polynomial_px, f.polynomial_sigma, f.flags);
     }
-    dense_->setNumIters(f.iterations);
+    dense_->setWinSize(f.window_px);
     dense_->setFlags(f.flags);
     gpu_from_.upload(from);
     gpu_to_.upload(to);
