@@ -1,8 +1,9 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
-#include <cstdio>
+#include <cstdlib>
 #include <limits>
+#include <utility>
 
 #include "tests/check/trial.h"
 
@@ -161,7 +162,7 @@ TEST(CheckImu, NegatedColumnsAreToldFromAWrongMount) {
 TEST(CheckImu, AccelerationsWithoutGravityAreFound) {
   Trial trial;
   spoil_readings<ImuReading>(trial, "imu", [](ImuReading& imu) { (*imu.accel)[2] -= 9.81; });
-  EXPECT_EQ(cure(trial), "sensors.imu.columns=");
+  EXPECT_EQ(cure(trial), "sensors.imu.columns={ax: 'none'}");
 }
 
 TEST(CheckWheels, EveryMiswiringOfTwoWheelsGetsItsCure) {
@@ -222,6 +223,70 @@ TEST(CheckWheels, PositionsReadAsSpeedsAreFound) {
   EXPECT_EQ(only_fault(trial).sensor, "wheels");
 }
 
+TEST(CheckWheels, SpeedsReadAsDeltasAreFound) {
+  Trial trial;
+  trial.real("wheels").wheels.wraps_at = 0;
+  trial.described("wheels").wheels = {WheelQuantity::velocity, WheelUnit::ticks, 4096, 0};
+  spoil_readings<WheelReading>(trial, "wheels", [last = WheelReading()](WheelReading& wheels) mutable {
+    const WheelReading before = std::exchange(last, wheels);
+    for (int side = 0; side < 2; ++side)
+      wheels.values[side] = (wheels.values[side] - before.values[side]) * 50;
+  });
+  EXPECT_EQ(trial.faults(), "");
+  trial.described("wheels").wheels.reading = WheelQuantity::delta;
+  EXPECT_EQ(cure(trial), "sensors.wheels.reading=velocity");
+}
+
+/// The rover's wheels become one speed and a steering angle, or a twist, made from their counts.
+void convert_wheels(Trial& trial,
+                    const std::function<void(Sample&, double speed_m_s, double turn_rad_s)>& convert) {
+  trial.real("wheels").wheels.wraps_at = 0;
+  trial.spoilt = "wheels";
+  trial.spoil = [convert, last = WheelReading()](Sample& sample, double time_s) mutable {
+    const WheelReading before = std::exchange(last, std::get<WheelReading>(sample.reading));
+    const auto rim_m_s = [&](int side) {
+      return (last.values[side] - before.values[side]) * 50 * 2 * M_PI * 0.09 / 4096;
+    };
+    convert(sample, (rim_m_s(0) + rim_m_s(1)) / 2, (rim_m_s(1) - rim_m_s(0)) / 0.44);
+    return time_s > 0;
+  };
+}
+
+TEST(CheckWheels, ASteeredWheelsSignsAndUnitAreChecked) {
+  const auto steered = [](double speed_factor, std::optional<double> steering_sign) {
+    Trial trial = rover_without({"down"});
+    for (sim::Manoeuvre& manoeuvre : trial.scenario.manoeuvres) manoeuvre.traction = 1;
+    trial.rig.drive = {DriveType::ackermann, 0, 0, 0.5, {}};
+    trial.described("wheels").wheels = {WheelQuantity::velocity, WheelUnit::m, 0, 0};
+    convert_wheels(trial, [=](Sample& sample, double speed_m_s, double turn_rad_s) {
+      WheelReading wheel{{speed_factor * speed_m_s}, 1, std::nullopt};
+      if (steering_sign)
+        wheel.steering_rad = *steering_sign * std::atan2(0.5 * turn_rad_s, std::max(speed_m_s, 0.1));
+      sample.reading = wheel;
+    });
+    return trial;
+  };
+  EXPECT_EQ(steered(1, 1).faults(), "");
+  EXPECT_EQ(steered(1, std::nullopt).faults(), "");
+  EXPECT_EQ(cure(steered(1, -1)), "sensors.wheels.columns={steering: '-steering'}");
+  EXPECT_EQ(cure(steered(-1, 1)), "sensors.wheels.columns={wheel: '-wheel'}");
+  EXPECT_EQ(cure(steered(3.6, std::nullopt)), "sensors.wheels.unit=");
+}
+
+TEST(CheckWheels, AnOdometrySensorsReversedOrUnmeasuredTurnIsFound) {
+  const auto twist = [](double turn_factor) {
+    Trial trial;
+    trial.described("wheels").type = SensorType::odometry;
+    convert_wheels(trial, [=](Sample& sample, double speed_m_s, double turn_rad_s) {
+      sample.reading = OdometryReading{speed_m_s, std::nullopt, turn_factor * turn_rad_s};
+    });
+    return trial;
+  };
+  EXPECT_EQ(twist(1).faults(), "");
+  EXPECT_EQ(cure(twist(-1)), "sensors.wheels.columns={wz: '-wz'}");
+  EXPECT_EQ(cure(twist(0)), "sensors.wheels.columns={wz: 'none'}");
+}
+
 TEST(CheckWheels, HalfATrackForTheWholeIsFound) {
   Trial trial;
   trial.scenario.drive.type = trial.rig.drive.type = DriveType::differential;
@@ -263,6 +328,18 @@ TEST(CheckCamera, AForgottenOffsetFromThePivotIsFound) {
   Trial trial;
   trial.described("down").mount.xyz_m[0] = 0;
   EXPECT_NEAR(cure_number(trial, "sensors.down.mount.xyz_m", 0), 0.3, 0.011);
+}
+
+TEST(CheckCamera, ARangeInMillimetresOrFromAnotherHeightIsFound) {
+  Trial trial;
+  sim::SimulatedSensor range = sim::scenario_named("harsh").sensors.back();
+  trial.scenario.sensors.insert(trial.scenario.sensors.begin(), range);
+  trial.rig = described_rig(trial.scenario);
+  EXPECT_EQ(trial.faults(), "");
+  trial.described("height").mount.xyz_m[2] = 0;
+  EXPECT_EQ(cure(trial), "sensors.height.mount.xyz_m=[0.3, 0.03, 0.25]");
+  spoil_readings<RangeReading>(trial, "height", [](RangeReading& reading) { reading.range_m *= 1000; });
+  EXPECT_EQ(cure(trial), "sensors.height.columns=");
 }
 
 TEST(CheckTime, AnOffsetIsBlamedOnTheOddSensorOut) {

@@ -42,10 +42,9 @@ void check_accel_unit(Witness& imu, Findings& findings) {
     return;
   }
   const std::string cause = fmt::format(
-      "gravity reads {:.3g}, which is neither 1 g nor 9.8 m/s2; the accelerations must be raw, with gravity "
-      "in them",
-      read);
-  findings.push_back(finding_on(sensor, Severity::fault, cause, "columns"));
+      "gravity reads {:.3g}, which is neither 1 g nor 9.8 m/s2, so these are not raw accelerations", read);
+  findings.push_back(finding_on(sensor, Severity::fault, cause, "columns",
+                                imu.has_turn ? yaml_columns(sensor, {{"ax", "none"}}) : ""));
   imu.has_force = false;
 }
 

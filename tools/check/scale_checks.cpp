@@ -35,8 +35,9 @@ std::optional<double> travel_ratio(const Witness& camera, const Witness& wheels)
 }
 
 /// For wheels that read `factor` times too much, to within `tolerance`.
-Finding wheel_finding(const Drive& drive, const Sensor& sensor, double factor, double tolerance,
+Finding wheel_finding(const Drive& drive, const Witness& witness, double factor, double tolerance,
                       const std::string& cause) {
+  const Sensor& sensor = *witness.sensor;
   const auto on = [&](const char* key, const std::string& value = {}) {
     return finding_on(sensor, Severity::fault, cause, key, value);
   };
@@ -46,6 +47,11 @@ Finding wheel_finding(const Drive& drive, const Sensor& sensor, double factor, d
   if (wheels.unit == WheelUnit::m && radius_m > 0 && apart(factor * radius_m) < tolerance)
     return on("unit", "rad");
   if (wheels.unit == WheelUnit::rad && apart(factor, radius_m) < tolerance) return on("unit", "m");
+  const double rate_hz = witness.readings * 1e9 / (witness.motion.last_ns() - witness.motion.first_ns());
+  if (wheels.reading == WheelQuantity::delta && apart(factor, rate_hz) < tolerance)
+    return on("reading", "velocity");
+  if (wheels.reading == WheelQuantity::velocity && apart(factor * rate_hz) < tolerance)
+    return on("reading", "delta");
   if (wheels.unit != WheelUnit::m && apart(factor) < 2.5) {
     return {Severity::fault, sensor.name, cause, "drive.wheel_radius_m",
             fmt::format("{:.3g}", radius_m / factor)};
@@ -55,7 +61,8 @@ Finding wheel_finding(const Drive& drive, const Sensor& sensor, double factor, d
     const double ticks = wheels.ticks_per_turn * (apart(factor, doublings) < tolerance ? doublings : factor);
     return on("ticks_per_turn", fmt::format("{:.0f}", ticks));
   }
-  return on("unit");
+  return finding_on(sensor, Severity::fault,
+                    cause + ", so its unit or its kind of `reading` is not as described", "unit");
 }
 
 /// Whether the wheels, not the camera, are wrong by `ratio`. Nothing if the log cannot tell.
@@ -63,8 +70,8 @@ std::optional<bool> wheels_are_to_blame(const Drive& drive, const Witness& camer
                                         double ratio, std::optional<double> turn) {
   // An accelerometer knows metres by itself.
   if (const Witness* imu = first_with(witnesses, SensorType::imu, &Witness::has_force)) {
-    const ForceAgreement as_is = force_agreement(camera, *imu);
-    const ForceAgreement rescaled = force_agreement(camera, *imu, ratio);
+    const Agreement as_is = force_agreement(camera, *imu);
+    const Agreement rescaled = force_agreement(camera, *imu, ratio);
     if (std::max(std::abs(as_is.cosine), std::abs(rescaled.cosine)) > 0.8)
       return apart(as_is.gain) < apart(rescaled.gain);
   }
@@ -87,7 +94,7 @@ double check_travel(const Drive& drive, Witness& camera, const Witness& wheels, 
   const bool blames_wheels = verdict.value_or(apart(*ratio) > 3 && sensor.mount.xyz_m[2] < 5);
   if (blames_wheels) {
     const std::string cause = fmt::format("it travels {:.3g} times as far as {} sees", *ratio, sensor.name);
-    findings.push_back(wheel_finding(drive, *wheels.sensor, *ratio, 1.1, cause));
+    findings.push_back(wheel_finding(drive, wheels, *ratio, 1.1, cause));
   } else {
     std::string cause = fmt::format("it sees {:.3g} times the travel of {}", 1 / *ratio, wheels.sensor->name);
     if (!verdict) cause += ", so its height is wrong unless drive.wheel_radius_m is";
@@ -112,7 +119,7 @@ void check_turning(const Drive& drive, const Witness& wheels, const Witness& ref
   const std::string cause =
       fmt::format("it turns {:.3g} times as far as {} says", ratio, reference.sensor->name);
   if (sensor.type == SensorType::odometry || (excess > 2.5 && !travel_is_right)) {
-    findings.push_back(wheel_finding(drive, sensor, ratio / claim.usual, 1.6, cause));
+    findings.push_back(wheel_finding(drive, wheels, ratio / claim.usual, 1.6, cause));
   } else if (wheels.turn_is_steered) {
     findings.push_back({Severity::fault, sensor.name, cause, "drive.wheelbase_m",
                         fmt::format("{:.3g}", drive.wheelbase_m * ratio)});
@@ -141,6 +148,14 @@ void check_scales(const Drive& drive, Witness& wheels, Witnesses& witnesses, Fin
     travel_is_right = true;
   }
   if (turn) check_turning(drive, wheels, *reference, *turn, travel_is_right, findings);
+  const Witness* imu = first_with(witnesses, SensorType::imu, &Witness::has_force);
+  if (turn || travel_is_right || !imu || !wheels.has_travel) return;
+  // An accelerometer is a coarse measure, and the last one left.
+  const Agreement felt = force_agreement(wheels, *imu);
+  if (std::abs(felt.cosine) < 0.8 || apart(felt.gain) < 1.7) return;
+  const std::string cause = fmt::format("it implies {:.2g} times the accelerations that {} feels",
+                                        1 / felt.gain, imu->sensor->name);
+  findings.push_back(wheel_finding(drive, wheels, 1 / felt.gain, 1.3, cause));
 }
 
 }  // namespace treadlight

@@ -54,6 +54,7 @@ Evidence gather(const Witness& wheels, Witnesses& witnesses) {
 
 struct Score {
   double fit = 1;  ///< the worse of the turn's and the travel's agreement
+  double turn = 1;
   double total = 0;
 };
 
@@ -74,7 +75,7 @@ Score score(const Wiring& wiring, const DriveParts& parts, const Evidence& evide
   // mostly drive forward breaks a tie, but cannot alone reach kLeastGain.
   const double votes = 1.2 * forward_m_s / either_way_m_s + travel.real() +
                        force_agreement(rewired(evidence.force)).cosine.real();
-  return {std::min(turn, std::abs(travel)),
+  return {std::min(turn, std::abs(travel)), turn,
           turn + std::abs(travel) + 0.2 * votes - kCostOfAChange * wiring.changes()};
 }
 
@@ -106,22 +107,31 @@ void check_steering(Witness& wheels, Witnesses& witnesses, Findings& findings) {
   wheels.has_turn = false;
 }
 
-void report_no_fit(Witness& wheels, Witnesses& witnesses, Findings& findings) {
-  std::string cause = "it does not follow the other sensors, in any order of its columns";
-  const char* key = wheels.is(SensorType::wheels) ? "reading" : "columns";
+/// `turn_fits` says that only the travel disagrees.
+void report_no_fit(Witness& wheels, bool turn_fits, Witnesses& witnesses, Findings& findings) {
+  const Sensor& sensor = *wheels.sensor;
   const Witness* reference = turn_reference(witnesses);
-  if (wheels.is(SensorType::odometry) && wheels.has_turn && !turns(wheels) && reference &&
-      turns(*reference)) {
-    cause = "its wz stays near zero while the robot turns, so it is not measured and must be left out";
-  } else if (reference && reference->is(SensorType::camera)) {
-    cause = "it does not follow " + reference->sensor->name +
-            " in any order of its columns, so it is misread unless that camera's mount is wrong";
-    for (Witness& witness : witnesses) {
-      if (witness.sensor == reference->sensor) witness.dismiss();
+  Witness* camera = first_with(witnesses, SensorType::camera, &Witness::has_travel);
+  const bool robot_turns = reference && turns(*reference);
+  if (wheels.is(SensorType::odometry) && wheels.has_turn && !turns(wheels) && robot_turns) {
+    findings.push_back(finding_on(sensor, Severity::fault,
+                                  "its wz stays near zero while the robot turns, so it is not measured",
+                                  "columns", yaml_columns(sensor, {{"wz", "none"}})));
+    wheels.has_turn = false;
+  } else if (camera && turn_fits && robot_turns && turns(wheels)) {
+    findings.push_back(finding_on(*camera->sensor, Severity::fault,
+                                  "the travel that it sees does not follow " + sensor.name, "mount"));
+    camera->dismiss();
+  } else {
+    std::string cause = "it does not follow the other sensors, in any order of its columns";
+    if (camera && camera->sensor == (reference ? reference : camera)->sensor) {
+      cause += ", so it is misread unless the mount of " + camera->sensor->name + " is wrong";
+      camera->dismiss();
     }
+    findings.push_back(
+        finding_on(sensor, Severity::fault, cause, wheels.is(SensorType::wheels) ? "reading" : "columns"));
+    wheels.dismiss();
   }
-  findings.push_back(finding_on(*wheels.sensor, Severity::fault, cause, key));
-  wheels.dismiss();
 }
 
 }  // namespace
@@ -164,7 +174,7 @@ void check_wheel_order(const Drive& drive, Witness& wheels, Witnesses& witnesses
     wheels.motion.transform([&](const Channels& totals) { return parts.motion(best.applied(totals)); });
     wheels.has_turn = wheels.has_turn && !wheels.turn_is_steered;
   } else if (as_described.fit < 0.4) {
-    report_no_fit(wheels, witnesses, findings);
+    report_no_fit(wheels, as_described.turn > 0.7, witnesses, findings);
   } else {
     check_steering(wheels, witnesses, findings);
   }

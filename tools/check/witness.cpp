@@ -8,24 +8,47 @@ namespace {
 
 using Complex = std::complex<double>;
 
-/// Sums for the cosine between two complex signals.
-struct Cosine {
+using Signal = std::vector<Complex>;
+
+/// Cuts spikes down to twice what is large for this signal, so that a glitch cannot outweigh the rest.
+void clip(Signal& signal, double quiet) {
+  std::vector<double> sizes;
+  for (const Complex value : signal) {
+    if (std::norm(value) > quiet * quiet) sizes.push_back(std::norm(value));
+  }
+  const auto large = quantile(sizes, 0.8);
+  for (Complex& value : signal) {
+    if (large && std::norm(value) > 4 * *large) value *= 2 * std::sqrt(*large / std::norm(value));
+  }
+}
+
+/// A signal well under `quiet` counts as none.
+Agreement compare(Signal a, Signal b, double quiet, bool silence_agrees) {
+  clip(a, quiet);
+  clip(b, quiet);
   Complex product;
   double a_energy = 0;
   double b_energy = 0;
-
-  void add(Complex a, Complex b) {
-    product += std::conj(a) * b;
-    a_energy += std::norm(a);
-    b_energy += std::norm(b);
+  for (std::size_t index = 0; index < a.size(); ++index) {
+    product += std::conj(a[index]) * b[index];
+    a_energy += std::norm(a[index]);
+    b_energy += std::norm(b[index]);
   }
+  const double floor = quiet * quiet * (1 + 0.01 * a.size());
+  return {(product + (silence_agrees ? floor : 0)) / std::sqrt((a_energy + floor) * (b_energy + floor)),
+          std::abs(product) / std::max(a_energy, 1e-12)};
+}
 
-  /// A signal well under `quiet` counts as none.
-  Complex value(double quiet, std::size_t count, bool silence_agrees) const {
-    const double floor = quiet * quiet * (1 + 0.01 * count);
-    return (product + (silence_agrees ? floor : 0)) / std::sqrt((a_energy + floor) * (b_energy + floor));
+template <typename Pick>
+Complex cosine(const std::vector<RatePair>& pairs, double quiet, Pick pick) {
+  Signal a;
+  Signal b;
+  for (const RatePair& pair : pairs) {
+    a.push_back(pick(pair.a));
+    b.push_back(pick(pair.b));
   }
-};
+  return compare(a, b, quiet, true).cosine;
+}
 
 }  // namespace
 
@@ -51,21 +74,15 @@ bool turns(const Witness& witness) {
 }
 
 double turn_agreement(const std::vector<RatePair>& pairs) {
-  Cosine cosine;
-  for (const RatePair& pair : pairs) cosine.add(pair.a[kTurn], pair.b[kTurn]);
-  return cosine.value(kTurningRadS, pairs.size(), true).real();
+  return cosine(pairs, kTurningRadS, [](const Channels& rates) { return rates[kTurn]; }).real();
 }
 
-Complex travel_agreement(const std::vector<RatePair>& pairs) {
-  Cosine cosine;
-  for (const RatePair& pair : pairs) cosine.add(planar(pair.a), planar(pair.b));
-  return cosine.value(kMovingMS, pairs.size(), true);
-}
+Complex travel_agreement(const std::vector<RatePair>& pairs) { return cosine(pairs, kMovingMS, planar); }
 
-ForceAgreement force_agreement(const std::vector<RatePair>& pairs) {
+Agreement force_agreement(const std::vector<RatePair>& pairs) {
   constexpr double kQuietMS2 = 0.3;
-  std::vector<Complex> implied;
-  std::vector<Complex> felt;
+  Signal implied;
+  Signal felt;
   Complex mean_implied;
   Complex mean_felt;
   for (std::size_t index = 1; index + 1 < pairs.size(); ++index) {
@@ -86,15 +103,12 @@ ForceAgreement force_agreement(const std::vector<RatePair>& pairs) {
   if (implied.size() < 3 * kFewestWindows) return {};
   // The means hold the bias and the slope of the ground.
   const double count = implied.size();
-  Cosine cosine;
-  for (std::size_t index = 0; index < implied.size(); ++index) {
-    cosine.add(implied[index] - mean_implied / count, felt[index] - mean_felt / count);
-  }
-  return {cosine.value(kQuietMS2, implied.size(), false),
-          std::abs(cosine.product) / std::max(cosine.a_energy, 1e-12)};
+  for (Complex& value : implied) value -= mean_implied / count;
+  for (Complex& value : felt) value -= mean_felt / count;
+  return compare(implied, felt, kQuietMS2, false);
 }
 
-ForceAgreement force_agreement(const Witness& witness, const Witness& imu, double scale) {
+Agreement force_agreement(const Witness& witness, const Witness& imu, double scale) {
   const Vector3 from_m = witness.is_drive() ? Vector3{} : witness.sensor->mount.xyz_m;
   const Vector3& to_m = imu.sensor->mount.xyz_m;
   std::vector<RatePair> pairs = paired_rates(witness.motion, imu.motion, kWindowNs);

@@ -73,15 +73,17 @@ double turn_agreement(const std::vector<RatePair>& pairs);
 /// Likewise for travel. Its argument is the angle from the direction of `a` to that of `b`.
 std::complex<double> travel_agreement(const std::vector<RatePair>& pairs);
 
-/// Between the accelerations that a witness's travel implies and those that an IMU felt.
-struct ForceAgreement {
-  std::complex<double> cosine;  ///< 0 if there were none to speak of
-  double gain = 0;              ///< felt over implied
+struct Agreement {
+  std::complex<double> cosine;
+  double gain = 0;  ///< the size of the second signal over that of the first
 };
-ForceAgreement force_agreement(const std::vector<RatePair>& pairs);
+
+/// Between the accelerations that the travel of `a` implies and those that the IMU `b` felt; 0 if there were
+/// none.
+Agreement force_agreement(const std::vector<RatePair>& pairs);
 
 /// The same, with the witness's travel multiplied by `scale` and carried to the IMU's place.
-ForceAgreement force_agreement(const Witness& witness, const Witness& imu, double scale = 1);
+Agreement force_agreement(const Witness& witness, const Witness& imu, double scale = 1);
 
 /// The median of b's turn rate over a's, while `a` turns.
 std::optional<double> turn_ratio(const Witness& a, const Witness& b);

@@ -47,7 +47,7 @@ Pick rate_of(double TracePoint::*total, const Waypoint& start) {
   return [=](const TracePoint& before, const TracePoint& point) -> MaybePoint {
     const double step_s = seconds_between(before.estimate, point.estimate);
     if (step_s <= 0) return std::nullopt;
-    return PlotPoint{seconds_between(start, point.estimate), (point.*total - before.*total) / step_s};
+    return PlotPoint{seconds_between(start, point.estimate), std::abs(point.*total - before.*total) / step_s};
   };
 }
 

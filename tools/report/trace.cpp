@@ -7,6 +7,7 @@ namespace treadlight {
 namespace {
 
 constexpr double kSlipping = 0.5;
+constexpr double kMilestoneM = 0.02;
 
 double major_sigma_m(const Covariance6& covariance) {
   const double mean = (covariance[0] + covariance[7]) / 2;
@@ -47,8 +48,14 @@ Waypoint waypoint_of(std::int64_t time_ns, const Vector3& position_m, const Quat
 void Trace::add_state(const State& state) {
   const double step_s = points_.empty() ? 0 : (state.time_ns - latest_.estimate.time_ns) * 1e-9;
   const Waypoint pose = waypoint_of(state.time_ns, state.position_m, state.odom_from_body);
-  if (!points_.empty())
-    latest_.path_m += std::hypot(pose.x_m - latest_.estimate.x_m, pose.y_m - latest_.estimate.y_m);
+  if (points_.empty()) milestone_ = pose;
+  // Summed at every state, the small corrections to the pose would count as travel.
+  const double since_milestone_m = std::hypot(pose.x_m - milestone_.x_m, pose.y_m - milestone_.y_m);
+  latest_.path_m = milestone_path_m_ + since_milestone_m;
+  if (since_milestone_m >= kMilestoneM) {
+    milestone_ = pose;
+    milestone_path_m_ = latest_.path_m;
+  }
   latest_.estimate = pose;
   latest_.sigma_m = major_sigma_m(state.pose_covariance);
   latest_.slip_integral_s += state.slip * step_s;

@@ -53,6 +53,8 @@ class Trace {
 
   std::vector<TracePoint> points_;
   TracePoint latest_;
+  Waypoint milestone_;
+  double milestone_path_m_ = 0;
   std::int64_t period_ns_ = 50'000'000;
 };
 
