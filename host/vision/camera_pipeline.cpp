@@ -24,6 +24,17 @@ std::ptrdiff_t row_bytes(const ImageView& picture) {
   }
 }
 
+/// A prediction that no robot could make good is no prediction.
+CameraPrediction screened(const CameraPrediction& prediction) {
+  constexpr double kAbsurd = 1e4;
+  const double size = prediction.since_last_frame.translation_m.norm() +
+                      prediction.since_last_frame.earlier_from_later.norm() + prediction.velocity_m_s.norm() +
+                      prediction.rate_rad_s.norm();
+  const bool sound =
+      size < kAbsurd && prediction.sigma_m + prediction.sigma_rad >= 0 && prediction.height_m.value_or(1) > 0;
+  return sound ? prediction : CameraPrediction{};
+}
+
 /// A key frame as it came in. Pictures on a device are lost with it; from this the CPU can carry on.
 struct SavedKey {
   std::int64_t time_ns = 0;
@@ -134,7 +145,7 @@ CameraPipeline::~CameraPipeline() = default;
 
 const std::vector<Observation>& CameraPipeline::process(std::int64_t time_ns, const ImageView& picture,
                                                         const CameraPrediction& prediction) {
-  return parts_->process(time_ns, picture, prediction);
+  return parts_->process(time_ns, picture, screened(prediction));
 }
 
 const char* CameraPipeline::backend_name() const { return parts_->backend_name(); }

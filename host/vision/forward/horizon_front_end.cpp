@@ -10,7 +10,8 @@ namespace {
 
 constexpr double kPatchWidthRad = 8 * kRadPerDeg;
 constexpr double kFrontalReachRad = 25 * kRadPerDeg;
-constexpr int kMostPatches = 48;
+constexpr double kNearAhead = 0.02;
+constexpr int kMostPatches = 64;
 constexpr int kLeastPatches = 4;
 constexpr float kLeastScore = 0.7F;
 
@@ -66,13 +67,14 @@ Observation HorizonFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
 
     if (fit) {
       // Neighbouring patches overlap, and share what the fit leaves of their parallax.
-      constexpr double kInflation = 4;
+      constexpr double kInflation = 8;
       CameraMotion& motion = observation.motion.emplace();
       motion.key_ns = guess_->key_ns;
       motion.step.earlier_from_later = fit->key_from_now;
       motion.information.bottomRightCorner<3, 3>() =
           (kInflation * fit->covariance.bottomRightCorner<3, 3>()).inverse();
       guess_->key_from_last.earlier_from_later = fit->key_from_now;
+      nearness_ = std::abs(fit->nearness);
       observation.is_key = vector_from_rotation(fit->key_from_now).norm() > kMostTurnRad ||
                            std::abs(fit->nearness) > kMostNearness ||
                            4 * fit->inliers < 3 * static_cast<int>(queries_.size());
@@ -92,8 +94,9 @@ std::optional<TwoViewFit> HorizonFrontEnd::measure(const Eigen::Matrix3d& least,
                                                    const CameraPrediction& prediction) {
   const Rect region = frontal_region(most);
   if (!guess_ || region.width < patch_.width) return std::nullopt;
-  backend_.corners(*band_.key, {CornerScore::harris, region, 2 * patch_.width / 3, kMostPatches, 1e-4F},
-                   corners_);
+  const int cell_px = std::clamp(round_px(std::sqrt(region.width * region.height / (2.0 * kMostPatches))),
+                                 2 * patch_.width / 3, 128);
+  backend_.corners(*band_.key, {CornerScore::harris, region, cell_px, kMostPatches, 1e-4F}, corners_);
   match_patches(least, most);
   const auto yaw_rad = vote();
   if (!yaw_rad) return std::nullopt;
@@ -134,7 +137,9 @@ Rect HorizonFrontEnd::frontal_region(const Eigen::Matrix3d& key_from_now) const 
   const int shift_px = round_px(yaw_rad * view.px_per_rad);
   const int first = std::max(0, -shift_px) + patch_.width;
   const int last = view.size.width - std::max(0, shift_px) - patch_.width;
-  const int width = std::min(round_px(2 * kFrontalReachRad * view.px_per_rad), last - first);
+  // Facing something near, only the rest of the band can tell a turn from a step to the side.
+  const double reach_rad = nearness_ > kNearAhead ? kPi : kFrontalReachRad;
+  const int width = std::min(round_px(2 * reach_rad * view.px_per_rad), last - first);
   if (width <= 0) return {};
   const double ahead = std::cos(view.middle_azimuth_rad) < 0 ? -1 : 1;
   const Eigen::Vector3d travel(ahead * std::cos(yaw_rad / 2), ahead * std::sin(yaw_rad / 2), 0);
@@ -146,7 +151,8 @@ Rect HorizonFrontEnd::frontal_region(const Eigen::Matrix3d& key_from_now) const 
 void HorizonFrontEnd::match_patches(const Eigen::Matrix3d& least, const Eigen::Matrix3d& most) {
   const SphereView& view = band_.view;
   // Room for parallax and for a pitching robot.
-  const int margin_x = std::max(patch_.width / 2, round_px(2.5 * kRadPerDeg * view.px_per_rad));
+  const int margin_x =
+      std::max(patch_.width / 2, round_px((2.5 * kRadPerDeg + nearness_ / 2) * view.px_per_rad));
   const int margin_y = std::max(patch_.height / 2, round_px(1.5 * kRadPerDeg * view.px_per_rad));
   queries_.clear();
   for (const Corner& corner : corners_) {
@@ -175,7 +181,7 @@ void HorizonFrontEnd::match_patches(const Eigen::Matrix3d& least, const Eigen::M
 
 /// Each patch votes for those whose yaw is near its own. Keeps the ones that a majority backs.
 std::optional<double> HorizonFrontEnd::vote() {
-  const double tolerance_rad = std::max(1.2 * kRadPerDeg, 1.5 / band_.view.px_per_rad);
+  const double tolerance_rad = std::max(1.2 * kRadPerDeg, 1.5 / band_.view.px_per_rad) + nearness_;
   const auto yaw_rad = [this](const Match& match) {
     return (match.now_px.x() - match.key_px.x()) / band_.view.px_per_rad;
   };

@@ -45,6 +45,7 @@ class HorizonFrontEnd final : public FrontEnd {
   Size patch_;
   TwoViewFitter fitter_;
   std::optional<KeyGuess> guess_;
+  double nearness_ = 0;  ///< of the patches last matched
 
   std::vector<Corner> corners_;
   std::vector<PatchQuery> queries_;

@@ -22,7 +22,8 @@ DirectionPrior KeyGuess::direction_prior(const CameraPrediction& prediction) con
   constexpr double kRollingSigmaRad = 0.04;
   DirectionPrior prior;
   const Eigen::Vector3d level(key_from_last.translation_m.x(), key_from_last.translation_m.y(), 0);
-  if (level.norm() > 2 * sigma_m && level.norm() > 0) {
+  // A drive that rolls sets the direction even where the distance is in doubt.
+  if (level.norm() > (prediction.rolls_forward ? 0.2 : 2) * sigma_m && level.norm() > 0) {
     prior.direction = level.normalized();
     prior.sideways_sigma_rad = kRollingSigmaRad + (prediction.rolls_forward ? 0 : sigma_m / level.norm());
   } else if (prediction.rolls_forward) {

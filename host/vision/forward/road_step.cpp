@@ -139,9 +139,14 @@ std::optional<StepLength> RoadStepFinder::count_votes(double px_per_height) cons
     if (information == 0) return std::nullopt;
     heights = weighted / information;
   }
-  // Patches overlap fourfold, and all of them share the road's crown and pitch.
-  constexpr double kRoadSigma = 0.025;
-  return StepLength{heights, std::sqrt(4 / information + std::pow(kRoadSigma * heights, 2))};
+
+  // Patches overlap fourfold, and all of them share the road's crown and pitch. Where they disagree, the
+  // strip lies on a kerb, a bank or a car.
+  constexpr double kFlatRoadSigma = 0.02;
+  double all_weight = 0;
+  for (const Vote& vote : votes_) all_weight += vote.weight;
+  const double relative_sigma = kFlatRoadSigma * std::pow(all_weight / most_backing, 2);
+  return StepLength{heights, std::sqrt(4 / information + std::pow(relative_sigma * heights, 2))};
 }
 
 }  // namespace treadlight

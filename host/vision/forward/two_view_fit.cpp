@@ -12,6 +12,7 @@ namespace {
 using Vector6d = Eigen::Matrix<double, 6, 1>;
 
 constexpr int kIterations = 12;
+constexpr int kHeldIterations = 5;
 constexpr double kMedianChiSquare1 = 0.455;
 constexpr double kOutlierChiSquare = 4;
 constexpr double kInlierChiSquare = 9;
@@ -79,9 +80,8 @@ std::optional<TwoViewFit> TwoViewFitter::fit(const std::vector<RayPair>& pairs,
     for (const Term& term : terms_) {
       const double parallax = term.along.dot(term.turned);
       Vector6d slope;
-      // From a poor start a ray's own parallax is mostly rotation, and the typical one is the safer guide.
-      const double nearness = iteration < 3 ? fit.nearness : parallax / term.sine;
-      slope << -nearness * tangents.transpose() * term.across, 0,
+
+      slope << -parallax / term.sine * tangents.transpose() * term.across, 0,
           now_from_key * term.across.cross(term.turned);
       add_residual(term.across.dot(term.turned), spread * term.across_variance, slope, normal, gradient);
       slope << 0, 0, term.sine, now_from_key * term.along.cross(term.turned);
@@ -91,7 +91,8 @@ std::optional<TwoViewFit> TwoViewFitter::fit(const std::vector<RayPair>& pairs,
     }
     const Eigen::Vector2d firmness(std::pow(prior.sideways_sigma_rad, -2),
                                    std::pow(prior.upward_sigma_rad, -2));
-    normal.diagonal().head<2>() += firmness;
+    // A wall has a second, false solution. Holding the direction at first leads to the true one.
+    normal.diagonal().head<2>() += firmness * (iteration < kHeldIterations ? 1e6 : 1);
     normal.diagonal().tail<4>().array() += 1;
     gradient.head<2>() += firmness.cwiseProduct(tangents.transpose() * prior.direction);
 

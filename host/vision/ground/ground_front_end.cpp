@@ -41,7 +41,7 @@ Observation GroundFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
   const CameraStep step = inverse(in_metres(last_)) * in_metres(fit.motion);
   velocity_m_s_ = step.translation_m / interval_s;
   rate_rad_s_ = vector_from_rotation(step.earlier_from_later) / interval_s;
-  roughness_ += 0.2 * (fit.roughness.value_or(roughness_) - roughness_);
+  prior_.roughness += 0.2 * (fit.roughness.value_or(prior_.roughness) - prior_.roughness);
   matched_ns_ = time_ns;
   last_ = fit.motion;
 
@@ -51,8 +51,10 @@ Observation GroundFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
                   prediction.height_m);
   if (observation.is_key) {
     if (shift_px(last_) > 4 * kAtRestPx) matcher_.learn_what_stays_put();
-    height_.advance(last_.height_ratio(), fit.height_ratio_sigma, roughness_);
-    key_slope_ = (last_.key_from_now.transpose() * last_.normal()).hnormalized();
+    height_.advance(last_.height_ratio(), fit.height_ratio_sigma, prior_.roughness);
+    prior_.slope = (last_.key_from_now.transpose() * last_.normal()).hnormalized();
+    prior_.bend = last_.bend;
+    prior_.bend_sigma = std::hypot(fit.bend_sigma, 1e-4);
     take_key(time_ns);
   }
   return observation;
@@ -99,8 +101,7 @@ void GroundFrontEnd::search_everywhere(const PlaneMotion& guess, double reach_ra
     const Eigen::Rotation2Dd turn(yaw_of(guess.key_from_now) + step * kTurnStepRad);
     const Eigen::Isometry2d turned =
         Eigen::Translation2d(view_.centre_px()) * turn * Eigen::Translation2d(-view_.centre_px());
-    PlaneMotion still;
-    still.slope = key_slope_;
+
     matcher_.anywhere(turned.matrix(), matches_);
 
     // The largest group may be the robot's own parts, or something that passes: try the next one too.
@@ -108,7 +109,8 @@ void GroundFrontEnd::search_everywhere(const PlaneMotion& guess, double reach_ra
     const Consensus second = find_consensus(matches_.begin() + first.support, matches_.end(), kTolerancePx);
     for (const Consensus& group : {first, second}) {
       if (group.support < kLeastVotes) continue;
-      consider(adjusted(view_, still, group.moved_px * turned), GroundMethod::patches, kNearReachPx, best);
+      consider(adjusted(view_, unmoved(), group.moved_px * turned), GroundMethod::patches, kNearReachPx,
+               best);
     }
   }
 }
@@ -128,13 +130,12 @@ void GroundFrontEnd::consider(const PlaneMotion& guess, GroundMethod method, int
   }
 
   // A lump's parallax grows with the shift, and so must the room that is left for it.
-  const double tolerance_px = 1.2 + (0.01 + 2 * roughness_) * shift_px(guess);
+  const double tolerance_px = 1.2 + (0.01 + 2 * prior_.roughness) * shift_px(guess);
   const Consensus agreed = find_consensus(matches_.begin(), matches_.end(), tolerance_px);
   if (agreed.support < std::max(kLeastSupport, places / 8)) return;
   matches_.resize(agreed.support);
-  unwarp_matches(now_from_key_px);
-  const auto fit =
-      fitter_.fit(view_, matches_, adjusted(view_, guess, agreed.moved_px), key_slope_, roughness_, 3);
+  unwarp_matches();
+  const auto fit = fitter_.fit(view_, matches_, adjusted(view_, guess, agreed.moved_px), prior_, 3);
   if (!fit) return;
 
   // Whatever is fixed in the picture votes for rest, so a vote for rest is worth less.
@@ -149,24 +150,25 @@ void GroundFrontEnd::refine(PlaneFit& fit) {
   // Alignment takes one linear step, which cannot follow lumps that stand further off the plane than this.
   constexpr double kLinearPx = 0.4;
   if (fit.residual_px > kLinearPx) return;
-  const Eigen::Matrix3d now_from_key_px = pixel_map(fit.motion);
-  matcher_.assume(now_from_key_px);
+  matcher_.assume(pixel_map(fit.motion));
   matcher_.by_alignment(matches_);
   if (static_cast<int>(matches_.size()) < 2 * kLeastSupport) return;
-  unwarp_matches(now_from_key_px);
+  const auto linear = std::count_if(matches_.begin(), matches_.end(), [](const Match& match) {
+    return (match.now_px - match.key_px).norm() < kLinearPx;
+  });
+  if (2 * static_cast<std::size_t>(linear) < matches_.size()) return;
+  unwarp_matches();
   const auto roughness = fit.roughness;
-  fit = fitter_.fit(view_, matches_, fit.motion, key_slope_, roughness_, 1).value_or(fit);
+  fit = fitter_.fit(view_, matches_, fit.motion, prior_, 1).value_or(fit);
   fit.roughness = roughness;
 }
 
-void GroundFrontEnd::unwarp_matches(const Eigen::Matrix3d& now_from_key_px) {
-  const Eigen::Matrix3d key_from_now_px = now_from_key_px.inverse();
+void GroundFrontEnd::unwarp_matches() {
+  matcher_.unwarp(matches_);
+  if (!sight_.rolling_shutter()) return;
   for (Match& match : matches_) {
-    match.key_px = (key_from_now_px * match.key_px.homogeneous()).hnormalized();
-    if (sight_.rolling_shutter()) {
-      match.key_px = straighten(sight_, view_, key_sweep_, match.key_px);
-      match.now_px = straighten(sight_, view_, now_sweep_, match.now_px);
-    }
+    match.key_px = straighten(sight_, view_, key_sweep_, match.key_px);
+    match.now_px = straighten(sight_, view_, now_sweep_, match.now_px);
   }
 }
 
@@ -187,7 +189,8 @@ bool GroundFrontEnd::key_is_spent(const Candidate& found, const PlaneMotion& nex
   constexpr double kMostParallaxPx = 1.5;
   const bool fading = found.support < 0.6 * usual_share_ * found.places;
   return fading || matcher_.overlap(pixel_map(next)) < kLeastOverlap ||
-         std::abs(yaw_of(next.key_from_now)) > kMostTurnRad || roughness_ * shift_px(next) > kMostParallaxPx;
+         std::abs(yaw_of(next.key_from_now)) > kMostTurnRad ||
+         prior_.roughness * shift_px(next) > kMostParallaxPx;
 }
 
 Observation GroundFrontEnd::without_motion(std::int64_t time_ns, const PlaneMotion& predicted,
@@ -204,7 +207,7 @@ Observation GroundFrontEnd::without_motion(std::int64_t time_ns, const PlaneMoti
   }
   matched_ns_.reset();
   height_.restart(prediction.height_m);
-  key_slope_.setZero();
+  prior_.slope.setZero();
   take_key(time_ns);
   observation.is_key = true;
   return observation;
@@ -214,14 +217,17 @@ void GroundFrontEnd::take_key(std::int64_t time_ns) {
   matcher_.keep_as_key();
   key_ns_ = time_ns;
   key_sweep_ = now_sweep_;
-  last_ = {};
-  last_.slope = key_slope_;
+  last_ = unmoved();
+}
+
+PlaneMotion GroundFrontEnd::unmoved() const {
+  return {Eigen::Matrix3d::Identity(), Eigen::Vector3d::Zero(), prior_.slope, prior_.bend};
 }
 
 PlaneMotion GroundFrontEnd::after(const PlaneMotion& motion, const CameraStep& step) const {
   const CameraStep whole = in_metres(motion) * step;
   return {orthonormal(whole.earlier_from_later),
-          whole.translation_m / (height_.height_m() * motion.normal().norm()), motion.slope};
+          whole.translation_m / (height_.height_m() * motion.normal().norm()), motion.slope, motion.bend};
 }
 
 CameraStep GroundFrontEnd::in_metres(const PlaneMotion& motion) const {

@@ -31,7 +31,7 @@ class GroundFrontEnd final : public FrontEnd {
   void search_everywhere(const PlaneMotion& guess, double reach_rad, std::optional<Candidate>& best);
   void consider(const PlaneMotion& guess, GroundMethod method, int reach_px, std::optional<Candidate>& best);
   void refine(PlaneFit& fit);
-  void unwarp_matches(const Eigen::Matrix3d& now_from_key_px);
+  void unwarp_matches();
   GroundMethod usual_method() const;
   bool convincing(const std::optional<Candidate>& candidate) const;
   bool key_is_spent(const Candidate& found, const PlaneMotion& next) const;
@@ -39,6 +39,7 @@ class GroundFrontEnd final : public FrontEnd {
                              const CameraPrediction& prediction);
   void take_key(std::int64_t time_ns);
 
+  PlaneMotion unmoved() const;
   PlaneMotion after(const PlaneMotion& motion, const CameraStep& step) const;
   CameraStep in_metres(const PlaneMotion& motion) const;
   CameraMotion measurement(const PlaneFit& fit) const;
@@ -56,13 +57,12 @@ class GroundFrontEnd final : public FrontEnd {
   std::optional<std::int64_t> key_ns_;
   std::optional<std::int64_t> matched_ns_;  ///< when the key last matched another frame
   std::int64_t last_ns_ = 0;
-  Eigen::Vector2d key_slope_ = Eigen::Vector2d::Zero();
+  PlanePrior prior_;
   ShutterSweep key_sweep_;
   ShutterSweep now_sweep_;
   PlaneMotion last_;  ///< from the key to the last frame
   Eigen::Vector3d velocity_m_s_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d rate_rad_s_ = Eigen::Vector3d::Zero();
-  double roughness_ = 0;
   double usual_share_ = 1;  ///< of the places that agree, on this ground
 };
 

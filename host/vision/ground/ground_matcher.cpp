@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "geometry/rotation.h"
 #include "host/vision/cell_alignment.h"
 
 namespace treadlight {
@@ -169,6 +170,32 @@ void GroundMatcher::by_alignment(std::vector<Match>& matches) {
     const Eigen::Vector2d centre = centre_of(cells_[i]);
     matches.push_back(
         {centre + cell.shift_px, centre, peak_covariance_px2(cell.curvature, cell.score, kCellPixels)});
+  }
+}
+
+void GroundMatcher::unwarp(std::vector<Match>& matches) const {
+  // Bilinear sampling at a fraction f shows a wave of w radians a pixel as it is at f - w^2 f (1 - f) (1 - 2
+  // f) / 6. That is nearly a sine in f, of this size for the band that `normalise` passes. Driving straight,
+  // whole patches share one f, and the lag would be the largest error left.
+  constexpr double kLagPx = 0.03;
+  const auto patch_mean = [](double fraction_per_px) {
+    const double half_angle = kPi * kCellPx * fraction_per_px;
+    return std::abs(half_angle) < 1e-6 ? 1 : std::sin(half_angle) / half_angle;
+  };
+  const Eigen::Matrix3d key_from_now_px = now_from_key_px_.inverse();
+  for (Match& match : matches) {
+    const Eigen::Vector3d mapped = key_from_now_px * match.key_px.homogeneous();
+    const Eigen::Vector2d key_px = mapped.hnormalized();
+    const Eigen::Matrix2d slope =
+        (key_from_now_px.topLeftCorner<2, 2>() - key_px * key_from_now_px.bottomLeftCorner<1, 2>()) /
+        mapped.z();
+    const Eigen::Vector2d sampled_px =
+        key_px + slope * (match.key_px.array().round().matrix() - match.key_px);
+    const Eigen::Matrix2d drift = slope - Eigen::Matrix2d::Identity();
+    for (int axis = 0; axis < 2; ++axis) {
+      match.key_px(axis) = key_px(axis) - kLagPx * std::sin(2 * kPi * sampled_px(axis)) *
+                                              patch_mean(drift(axis, 0)) * patch_mean(drift(axis, 1));
+    }
   }
 }
 

@@ -28,6 +28,9 @@ class GroundMatcher {
   void by_dense_flow(std::vector<Match>& matches);
   void by_alignment(std::vector<Match>& matches);
 
+  /// Takes `key_px` from the warped picture back to the key's own.
+  void unwarp(std::vector<Match>& matches) const;
+
   /// Looks for each patch over the whole picture, at half size, after warping the key by `turned_px`.
   void anywhere(const Eigen::Matrix3d& turned_px, std::vector<Match>& matches);
 

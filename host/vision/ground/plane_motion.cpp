@@ -25,8 +25,10 @@ Eigen::Vector2d straighten(const Sight& sight, const TopView& view, const Shutte
 
 Eigen::Matrix3d now_from_key_pixel(const Sight& sight, const TopView& view, const PlaneMotion& motion,
                                    const ShutterSweep& key_sweep, const ShutterSweep& now_sweep) {
-  Eigen::Matrix3d straight = view.pixel_from_ray * motion.now_from_key_ray() * view.ray_from_pixel;
-  if (!sight.rolling_shutter()) return straight;
+  const Eigen::Matrix3d straight = view.pixel_from_ray * motion.now_from_key_ray() * view.ray_from_pixel;
+  const auto unbend = [&](const ShutterSweep& sweep, const Eigen::Vector2d& pixel) {
+    return (straighten(sight, view, sweep, pixel) + motion.bend * view.bend_px(pixel)).eval();
+  };
 
   // The bent map is no homography, but one through four of its points comes close enough to match on.
   const Eigen::Vector2d centre = view.centre_px();
@@ -36,10 +38,9 @@ Eigen::Matrix3d now_from_key_pixel(const Sight& sight, const TopView& view, cons
   for (int corner = 0; corner < 4; ++corner) {
     const Eigen::Vector2d side(corner % 2 == 0 ? -0.5 : 0.5, corner < 2 ? -0.5 : 0.5);
     key[corner] = shared + side.cwiseProduct(centre);
-    const Eigen::Vector2d wanted =
-        (straight * straighten(sight, view, key_sweep, key[corner]).homogeneous()).hnormalized();
+    const Eigen::Vector2d wanted = (straight * unbend(key_sweep, key[corner]).homogeneous()).hnormalized();
     now[corner] = wanted;
-    for (int i = 0; i < 3; ++i) now[corner] += wanted - straighten(sight, view, now_sweep, now[corner]);
+    for (int i = 0; i < 3; ++i) now[corner] += wanted - unbend(now_sweep, now[corner]);
   }
   return quad_from_basis(now) * quad_from_basis(key).inverse();
 }

@@ -13,6 +13,7 @@ struct PlaneMotion {
   Eigen::Matrix3d key_from_now = Eigen::Matrix3d::Identity();
   Eigen::Vector3d shift_heights = Eigen::Vector3d::Zero();
   Eigen::Vector2d slope = Eigen::Vector2d::Zero();
+  double bend = 0;  ///< the error in the calibration's k1; see TopView::bend_px
 
   Eigen::Vector3d normal() const { return {slope.x(), slope.y(), 1}; }
   Eigen::Matrix3d now_from_key_ray() const {
