@@ -1,0 +1,3 @@
+treadlight_test(vision
+  SOURCES film.cpp fit_test.cpp forward_test.cpp ground_test.cpp lens_test.cpp pipeline_test.cpp
+  LINK treadlight_vision treadlight_sim)

@@ -14,6 +14,12 @@ constexpr int kNearReachPx = 5;
 constexpr int kWideReachPx = 14;
 constexpr double kAtRestPx = 2;
 
+/// A fit to chance matches can end anywhere.
+bool is_possible(const PlaneMotion& motion) {
+  return std::abs(std::log(motion.height_ratio())) < std::log(2) && motion.slope.norm() < 2 &&
+         motion.shift_heights.norm() < 5;
+}
+
 }  // namespace
 
 GroundFrontEnd::GroundFrontEnd(Backend& backend, const Sight& sight, const TopView& view, GroundMethod method)
@@ -119,7 +125,7 @@ void GroundFrontEnd::consider(const PlaneMotion& guess, GroundMethod method, int
                               std::optional<Candidate>& best) {
   const Eigen::Matrix3d now_from_key_px = pixel_map(guess);
   if (!now_from_key_px.allFinite()) return;
-  const int places = matcher_.assume(now_from_key_px);
+  const int places = matcher_.assume(now_from_key_px, method == GroundMethod::dense);
   if (places < kLeastSupport) return;
   if (method == GroundMethod::patches) {
     matcher_.by_patches(reach_px, matches_);
@@ -136,7 +142,7 @@ void GroundFrontEnd::consider(const PlaneMotion& guess, GroundMethod method, int
   matches_.resize(agreed.support);
   unwarp_matches();
   const auto fit = fitter_.fit(view_, matches_, adjusted(view_, guess, agreed.moved_px), prior_, 3);
-  if (!fit) return;
+  if (!fit || !is_possible(fit->motion)) return;
 
   // Whatever is fixed in the picture votes for rest, so a vote for rest is worth less.
   const auto worth = [this](const Candidate& candidate) {
@@ -150,7 +156,7 @@ void GroundFrontEnd::refine(PlaneFit& fit) {
   // Alignment takes one linear step, which cannot follow lumps that stand further off the plane than this.
   constexpr double kLinearPx = 0.4;
   if (fit.residual_px > kLinearPx) return;
-  matcher_.assume(pixel_map(fit.motion));
+  matcher_.assume(pixel_map(fit.motion), true);
   matcher_.by_alignment(matches_);
   if (static_cast<int>(matches_.size()) < 2 * kLeastSupport) return;
   const auto linear = std::count_if(matches_.begin(), matches_.end(), [](const Match& match) {
@@ -159,7 +165,8 @@ void GroundFrontEnd::refine(PlaneFit& fit) {
   if (2 * static_cast<std::size_t>(linear) < matches_.size()) return;
   unwarp_matches();
   const auto roughness = fit.roughness;
-  fit = fitter_.fit(view_, matches_, fit.motion, prior_, 1).value_or(fit);
+  const auto refined = fitter_.fit(view_, matches_, fit.motion, prior_, 1);
+  if (refined && is_possible(refined->motion)) fit = *refined;
   fit.roughness = roughness;
 }
 

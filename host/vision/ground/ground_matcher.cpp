@@ -95,12 +95,12 @@ void GroundMatcher::warp_key(const Eigen::Matrix3d& now_from_key_px, int level) 
                 *warped_[level]);
 }
 
-int GroundMatcher::assume(const Eigen::Matrix3d& now_from_key_px) {
+int GroundMatcher::assume(const Eigen::Matrix3d& now_from_key_px, bool every_cell) {
   now_from_key_px_ = now_from_key_px;
   warp_key(now_from_key_px, 0);
   const Eigen::Matrix3d key_from_now_px = now_from_key_px.inverse();
   places_.clear();
-  for (const Rect& cell : grid_) {
+  for (const Rect& cell : every_cell ? cells_ : grid_) {
     if (shared(cell, key_from_now_px)) places_.push_back(cell);
   }
   return static_cast<int>(places_.size());
@@ -161,13 +161,12 @@ void GroundMatcher::by_dense_flow(std::vector<Match>& matches) {
 
 void GroundMatcher::by_alignment(std::vector<Match>& matches) {
   backend_.align(*now_[0], *warped_[0], kCellPx, sums_);
-  const Eigen::Matrix3d key_from_now_px = now_from_key_px_.inverse();
   matches.clear();
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    if (!shared(cells_[i], key_from_now_px)) continue;
-    const CellAlignment cell = solve_cell(sums_[i], kCellPixels);
+  for (const Rect& place : places_) {
+    const CellAlignment cell =
+        solve_cell(sums_[place.y / kCellPx * columns_ + place.x / kCellPx], kCellPixels);
     if (cell.score < kLeastAlignedScore) continue;
-    const Eigen::Vector2d centre = centre_of(cells_[i]);
+    const Eigen::Vector2d centre = centre_of(place);
     matches.push_back(
         {centre + cell.shift_px, centre, peak_covariance_px2(cell.curvature, cell.score, kCellPixels)});
   }

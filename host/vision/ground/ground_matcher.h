@@ -21,8 +21,8 @@ class GroundMatcher {
   void keep_as_key();
 
   /// Warps the key for the next four calls, which give `key_px` in the warped picture. Returns how many
-  /// places of the grid show ground in both pictures.
-  int assume(const Eigen::Matrix3d& now_from_key_px);
+  /// places show ground in both pictures: of a thinned grid, or of `every_cell`.
+  int assume(const Eigen::Matrix3d& now_from_key_px, bool every_cell);
   void by_tracks(std::vector<Match>& matches);
   void by_patches(int reach_px, std::vector<Match>& matches);
   void by_dense_flow(std::vector<Match>& matches);
@@ -58,8 +58,8 @@ class GroundMatcher {
 
   int columns_;
   std::vector<Rect> cells_;
-  std::vector<Rect> grid_;      ///< the cells that are searched; alignment uses all
-  std::vector<Rect> places_;    ///< those of `grid_` that the last `assume` left
+  std::vector<Rect> grid_;      ///< a quarter of the cells, in a large view
+  std::vector<Rect> places_;    ///< what the last `assume` left
   std::vector<float> staying_;  ///< for each cell, how often it matched in place of late
 
   std::vector<TrackQuery> track_queries_;

@@ -23,13 +23,14 @@ constexpr double kPlaneErrorPerRoughness = 0.35;
 }  // namespace
 
 void HeightTracker::restart(std::optional<double> range_height_m) {
-  height_m_ = range_height_m.value_or(mount_height_m_);
+  height_m_ = told_height_m_ = range_height_m.value_or(mount_height_m_);
   relative_variance_ = kBounceSigma * kBounceSigma;
   standing_s_ = weight_ = weighted_height_m_ = 0;
 }
 
 void HeightTracker::observe(double ratio, double travel_heights, double interval_s,
                             std::optional<double> range_height_m) {
+  told_height_m_ = range_height_m.value_or(mount_height_m_);
   const bool was_settled = standing_s_ >= kSettlingS;
   standing_s_ = travel_heights < kStandingHeightsPerS * interval_s ? standing_s_ + interval_s : 0;
   const double samples = std::min(travel_heights / kBumpSpacingHeights, 1.0);
@@ -51,7 +52,8 @@ void HeightTracker::advance(double ratio, double ratio_sigma, double roughness) 
   roughness_ = roughness;
   if (weight_ > 0) anchor(weighted_height_m_ / weight_, 1 / std::sqrt(weight_));
   weight_ = weighted_height_m_ = 0;
-  height_m_ *= ratio;
+  // With a grossly wrong mount, every step reads as a climb.
+  height_m_ = std::clamp(height_m_ * ratio, told_height_m_ / 2, told_height_m_ * 2);
   relative_variance_ += ratio_sigma * ratio_sigma + kChainSigma * kChainSigma +
                         std::pow(kPlaneErrorPerRoughness * roughness, 2);
 }

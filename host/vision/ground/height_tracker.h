@@ -27,6 +27,7 @@ class HeightTracker {
   void anchor(double height_m, double relative_sigma);
 
   double mount_height_m_;
+  double told_height_m_ = 0;  ///< by the range sensor's last reading, or else the mount
   double height_m_ = 0;
   double relative_variance_ = 0;
   double roughness_ = 0;
