@@ -9,9 +9,13 @@ target_compile_options(treadlight_exact_arithmetic INTERFACE "$<$<COMPILE_LANGUA
 # aliasing.
 add_library(treadlight_highway INTERFACE)
 target_link_libraries(treadlight_highway INTERFACE hwy::hwy)
-target_compile_definitions(treadlight_highway INTERFACE
-  HWY_BROKEN_EMU128=0
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(unused_targets "HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+if(TREADLIGHT_SANITIZE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  # Instrumented emulation takes minutes to compile. SSE4 and AVX2 reach the same memory as it and AVX-512.
+  string(APPEND unused_targets "|HWY_AVX3")
+  target_compile_options(treadlight_highway INTERFACE -msse4.2 -maes -mpclmul)
+endif()
+target_compile_definitions(treadlight_highway INTERFACE HWY_BROKEN_EMU128=0 "HWY_DISABLED_TARGETS=(${unused_targets})")
 target_compile_options(treadlight_highway INTERFACE -fno-strict-aliasing)
 
 treadlight_layer(kernels

@@ -104,6 +104,17 @@ TEST(DenseFlow, ConfidenceIsHighOnlyWhereTextureMatchesInView) {
   EXPECT_EQ(confidence(flow, {158, 42, 2, 36}), 0);
 }
 
+TEST(DenseFlow, UnrelatedPicturesGiveFiniteFlowAndLittleConfidence) {
+  const GreyImage specks = draw(kSize, [](int x, int y) { return x % 23 == 0 && y % 17 == 0 ? 255 : 0; });
+  for (const GreyImage& from : {noise_picture(kSize, 1), specks}) {
+    for (const FlowPreset preset : {FlowPreset::fast, FlowPreset::accurate}) {
+      const FlowField flow = flow_between(from, noise_picture(kSize, 2), preset);
+      EXPECT_LT(error_px(flow, {0, 0, kSize.width, kSize.height}, {}), kSize.width);
+      EXPECT_LT(confidence(flow, kInside), 0.5);
+    }
+  }
+}
+
 TEST(DenseFlow, ResultDoesNotDependOnEarlierCalls) {
   const Waves waves(7);
   const GreyImage from = waves.picture({75, 50});

@@ -23,7 +23,9 @@ void halve_simd(const Plane& source, const Canvas& half, Scratch& scratch) {
   // The blurred even and odd columns lie apart, so that the second pass needs no shuffle.
   auto* even = scratch.take<std::uint16_t>(half_width);
   auto* odd = scratch.take<std::uint16_t>(half_width);
-  const auto column = [&](int x) -> std::uint16_t& { return ((x & 1) != 0 ? odd : even)[x >> 1]; };
+  // A table, since GCC 12 with UBSan miscompiles a subscript on a conditional expression.
+  std::uint16_t* const halves[2] = {even, odd};
+  const auto column = [&](int x) -> std::uint16_t& { return halves[x & 1][x >> 1]; };
   for (int y = 0; y < half.size.height; ++y) {
     const std::uint8_t* rows[5];
     for (int i = 0; i < 5; ++i) rows[i] = source.row(mirrored(2 * y + i - 2, height));
