@@ -23,7 +23,8 @@ double evaluate(const LinearForm& form, const double* values) {
 int Belief::add(double value, double sigma, double reach) {
   const std::size_t count = states_.size();
   std::vector<double> grown((count + 1) * (count + 1));
-  for (std::size_t i = 0; i < count; ++i) std::copy_n(&covariance_[i * count], count, &grown[i * (count + 1)]);
+  for (std::size_t i = 0; i < count; ++i)
+    std::copy_n(&covariance_[i * count], count, &grown[i * (count + 1)]);
   grown.back() = sigma * sigma;
   covariance_ = std::move(grown);
   states_.push_back({value, value - reach, value + reach});
@@ -67,7 +68,43 @@ double Belief::covariance(const LinearForm& first, const LinearForm& second) con
 
 void Belief::hold(int first, bool held, int count) {
   if (first == kAbsent) return;
-  for (int i = 0; i < count; ++i) states_[first + i].held = held;
+  for (int i = first; i < first + count; ++i) {
+    states_[i].held = held;
+    states_[i].calibration = true;
+  }
+}
+
+void Belief::hold_calibration() {
+  for (Entry& entry : states_) entry.held = entry.held || entry.calibration;
+}
+
+void Belief::remember_calibration() {
+  for (int i = 0; i < size(); ++i) states_[i].notes = {states_[i].notes[1], {value(i), variance(i)}};
+}
+
+void Belief::revert_calibration() {
+  const std::size_t n = states_.size();
+  std::vector<double>& along = correction_.items;
+  along.resize(n);
+  for (int state = 0; state < size(); ++state) {
+    std::array<Note, 2>& notes = states_[state].notes;
+    const double learnt_variance = notes[0].variance - variance(state);
+    if (!states_[state].calibration || !(learnt_variance > 0 && variance(state) > 0)) continue;
+    // The motion states go along, as far as they depend on this one.
+    for (std::size_t i = 0; i < n; ++i)
+      along[i] = states_[i].calibration ? 0 : column(state)[i] / variance(state);
+    along[state] = 1;
+    const double change = (notes[0].value - value(state)) / std::sqrt(learnt_variance);
+    for (double& share : along) share *= std::sqrt(learnt_variance);
+    widen_along(along, change);
+    notes[1] = notes[0];
+  }
+}
+
+void Belief::widen_along(std::vector<double>& root, double step) {
+  for (int i = 0; i < size(); ++i) add_scaled(column(i), root.data(), root[i], root.size());
+  for (double& error : root) error *= step;
+  shift(root);
 }
 
 void Belief::add_variance(int state, double variance) {
@@ -86,7 +123,8 @@ void Belief::forget(int state, double sigma) {
 
 void Belief::multiply(const LinearForm& form, double* product) {
   std::fill_n(product, states_.size(), 0.0);
-  for (const LinearForm::Term& term : form) add_scaled(product, column(term.state), term.weight, states_.size());
+  for (const LinearForm::Term& term : form)
+    add_scaled(product, column(term.state), term.weight, states_.size());
 }
 
 void Belief::transform(const Change* changes, std::size_t count) {
@@ -101,22 +139,24 @@ void Belief::transform(const Change* changes, std::size_t count) {
   }
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      const double both = evaluate(changes[j].form, &products[i * n]) + changes[i].noise.dot(changes[j].noise);
+      const double both =
+          evaluate(changes[j].form, &products[i * n]) + changes[i].noise.dot(changes[j].noise);
       column(changes[i].state)[changes[j].state] = column(changes[j].state)[changes[i].state] = both;
     }
   }
 }
 
 // A product of one vector with itself keeps the covariance symmetric to the last bit.
-void Belief::subtract_outer(const double* root, double sign, bool spare_held) {
+void Belief::absorb(const double* root, double residual) {
   const std::size_t n = states_.size();
   std::vector<double>& masked = masked_.items;
   masked.resize(n);
   for (std::size_t i = 0; i < n; ++i) masked[i] = states_[i].held ? 0 : root[i];
   for (int i = 0; i < size(); ++i) {
     if (root[i] == 0) continue;
-    add_scaled(column(i), spare_held && states_[i].held ? masked.data() : root, -sign * root[i], n);
+    add_scaled(column(i), states_[i].held ? masked.data() : root, -root[i], n);
   }
+  add_scaled(correction_.items.data(), masked.data(), residual, n);
 }
 
 void Belief::update(const Evidence& evidence) {
@@ -143,8 +183,7 @@ void Belief::update(const Evidence& evidence) {
       residual[j] -= spread(j, i) * residual[i];
       for (int k = i + 1; k <= j; ++k) spread(j, k) -= spread(j, i) * spread(k, i);
     }
-    subtract_outer(root, 1, true);
-    add_scaled(correction_.items.data(), masked_.items.data(), residual[i], n);
+    absorb(root, residual[i]);
   }
   shift(correction_.items);
 }
@@ -155,25 +194,21 @@ void Belief::update(int state, double measured, double noise_variance) {
   std::vector<double>& root = columns_.items;
   root.resize(std::max(root.size(), n));
   for (std::size_t i = 0; i < n; ++i) root[i] = column(state)[i] * inverse_sigma;
-  subtract_outer(root.data(), 1, true);
   correction_.items.assign(n, 0);
-  add_scaled(correction_.items.data(), masked_.items.data(), (measured - value(state)) * inverse_sigma, n);
+  absorb(root.data(), (measured - value(state)) * inverse_sigma);
   shift(correction_.items);
 }
 
-// This is an update with negative noise. Held states gain variance too, or the covariance might not stay positive.
+// This is an update with negative noise. Held states took nothing from the assumption, and give nothing back.
 void Belief::loosen(int state, double old_variance, double new_variance) {
   const std::size_t n = states_.size();
   const double spread = 1 / (1 / old_variance - 1 / new_variance) - variance(state);
   if (!(new_variance > old_variance && spread > 0)) return;
   const double inverse_sigma = 1 / std::sqrt(spread);
-  std::vector<double>& root = columns_.items;
-  root.resize(std::max(root.size(), n));
-  for (std::size_t i = 0; i < n; ++i) root[i] = column(state)[i] * inverse_sigma;
-  subtract_outer(root.data(), -1, false);
-  correction_.items.assign(n, 0);
-  add_scaled(correction_.items.data(), masked_.items.data(), value(state) * inverse_sigma, n);
-  shift(correction_.items);
+  std::vector<double>& root = correction_.items;
+  root.resize(n);
+  for (std::size_t i = 0; i < n; ++i) root[i] = states_[i].held ? 0 : column(state)[i] * inverse_sigma;
+  widen_along(root, value(state) * inverse_sigma);
 }
 
 void Belief::shift(const std::vector<double>& error) {
@@ -192,7 +227,8 @@ bool Belief::is_sound() const {
   for (int i = 0; i < size(); ++i) {
     if (!(std::abs(value(i)) < 1e12 && variance(i) > -1e-12 && variance(i) < 1e24)) return false;
   }
-  return std::all_of(rotations_.begin(), rotations_.end(), [](const Eigen::Matrix3d& r) { return r.allFinite(); });
+  return std::all_of(rotations_.begin(), rotations_.end(),
+                     [](const Eigen::Matrix3d& r) { return r.allFinite(); });
 }
 
 }  // namespace treadlight

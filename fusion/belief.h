@@ -62,7 +62,9 @@ template <class T>
 struct Scratch {
   Scratch() = default;
   Scratch(const Scratch& /*other*/) {}
-  Scratch& operator=(const Scratch& /*other*/) { return *this; }  // NOLINT(bugprone-unhandled-self-assignment)
+  Scratch& operator=(const Scratch& /*other*/) {
+    return *this;
+  }  // NOLINT(bugprone-unhandled-self-assignment)
   ~Scratch() = default;
   std::vector<T> items;
 };
@@ -93,6 +95,13 @@ class Belief {
   /// A held state is not corrected, but its uncertainty counts in full (a Schmidt filter).
   void hold(int first, bool held, int count = 1);
 
+  /// Holds every state that hold() has ever been called for.
+  void hold_calibration();
+  /// Notes those states as they are now, and keeps the note before.
+  void remember_calibration();
+  /// Takes back what they have learnt since the older note.
+  void revert_calibration();
+
   void add_variance(int state, double variance);
   /// Adds variance, though not beyond `most_sigma`.
   void widen(int state, double variance, double most_sigma);
@@ -111,17 +120,27 @@ class Belief {
   bool is_sound() const;
 
  private:
+  struct Note {
+    double value = 0;
+    double variance = 0;
+  };
+
   struct Entry {
     double value;
     double lowest;
     double highest;
     int rotation = kAbsent;  ///< in a pose's first state: its index in rotations_
     bool held = false;
+    bool calibration = false;
+    std::array<Note, 2> notes{};  ///< the older first
   };
 
   double* column(int state) { return &covariance_[state * states_.size()]; }
   void multiply(const LinearForm& form, double* product);
-  void subtract_outer(const double* root, double sign, bool spare_held);
+  /// Takes the information of one whitened row, `root`, out of the covariance, and adds up its correction.
+  void absorb(const double* root, double residual);
+  /// Adds the outer product of `root` to the covariance, and `step` times `root` to the values.
+  void widen_along(std::vector<double>& root, double step);
 
   std::vector<Entry> states_;
   std::vector<Eigen::Matrix3d> rotations_;

@@ -33,7 +33,8 @@ int Calibration::add(Belief& belief, const std::string& name, const Prior& prior
   const double value = state_value(earlier->second.value, factor, form);
   const double sigma = earlier->second.sigma / named_value(value, 1, factor, form).sigma;
   if (!(std::abs(value - prior.value) <= 1.001 * prior.reach && sigma >= 0)) {
-    throw Error("learnt value " + name + " does not fit this rig; leave it out, or take it from a run of this robot");
+    throw Error("learnt value " + name +
+                " does not fit this rig; leave it out, or take it from a run of this robot");
   }
   belief.set(state, value);
   belief.forget(state, std::min(prior.sigma, std::hypot(sigma, prior.unsteady * prior.sigma)));

@@ -14,15 +14,17 @@ struct Circumstances {
   Eigen::Vector3d rate_rad_s = Eigen::Vector3d::Zero();
   bool gyro = false;
   bool accelerometer = false;
-  bool wheels = false;           ///< wheels or an odometry sensor, slipping or not
-  bool wheels_grip = false;      ///< and they have agreed with the others for a while
-  bool constrained = false;      ///< the drive keeps to the ground
-  int cameras = 0;               ///< that measure rotation now
-  int ground_cameras = 0;        ///< that measure travel now
-  double frame_period_s = 0;     ///< of the fastest camera among those
+  bool wheels = false;       ///< wheels or an odometry sensor, slipping or not
+  bool wheels_grip = false;  ///< and they have agreed with the others for a while
+  bool wheels_slip = false;
+  bool constrained = false;   ///< the drive keeps to the ground
+  int cameras = 0;            ///< that measure rotation now
+  int ground_cameras = 0;     ///< that measure travel now
+  double frame_period_s = 0;  ///< of the fastest camera among those
 
   static constexpr double kLeastSpeedMS = 0.02;
   static constexpr double kLeastRateRadS = 0.05;
+  bool inertial() const { return gyro && accelerometer; }
   bool moves_along(int axis) const { return std::abs(velocity_m_s[axis]) > kLeastSpeedMS; }
   bool turns_about(int axis) const { return std::abs(rate_rad_s[axis]) > kLeastRateRadS; }
   bool moves() const { return moves_along(0) || moves_along(1) || turns_about(2); }

@@ -16,6 +16,7 @@ constexpr Calibration::Prior kTimeOffset{0, 0.02, 0.2, 0.5};
 constexpr double kHeightError = 0.003;  // how well a rig gives the height above the ground
 constexpr double kScaleLastsHeights = 30;
 constexpr double kOffsetWalkPerRootS = 5e-5;
+constexpr double kClearChange = 0.12;  // m/s or rad/s
 
 constexpr double kStillChiSquared = 45;  // six degrees of freedom: noise passes it once in 20 million frames
 constexpr double kLongestDoubtS = 2;
@@ -28,6 +29,30 @@ Vector6d difference(const CameraStep& from, const CameraStep& to) {
   change << to.translation_m - from.translation_m,
       vector_from_rotation(from.earlier_from_later.transpose() * to.earlier_from_later);
   return change;
+}
+
+void release_leg(Belief& belief, int leg) {
+  for (int i = 0; i < 6; ++i) belief.forget(leg + i, 3);
+}
+
+/// A twist that has not changed since the key frame says nothing of time, and its noise would mislead.
+bool shows_time_offset(const CameraSpan& span, const Circumstances& now) {
+  const Vector6d change = (span.now.twist - span.key.twist).cwiseAbs();
+  if (!now.gyro) return now.wheels && !now.wheels_slip && change.maxCoeff() > 0;
+  return change.tail<3>().maxCoeff() > Circumstances::kLeastRateRadS || change.head<3>().maxCoeff() > 0.1;
+}
+
+/// Makes room for a camera that has disagreed for so long that the other sensors may be the wrong ones.
+void doubt_the_others(Belief& belief, MotionModel& motion, const Vector6d& residual, bool travel_measured,
+                      double span_s) {
+  const double shift_m = travel_measured ? residual.head<3>().norm() : 0;
+  const double turn_rad = residual.tail<3>().norm();
+  span_s = std::max(span_s, 1e-3);
+  motion.jolt(belief, {shift_m, turn_rad, shift_m / span_s, turn_rad / span_s});
+  for (const ImuModel& imu : motion.imus()) {
+    for (int axis = 0; axis < 3; ++axis)
+      belief.widen(imu.gyro_bias + axis, 1, std::min(0.1, turn_rad / span_s));
+  }
 }
 
 }  // namespace
@@ -68,29 +93,39 @@ std::optional<MotionModel::Jolt> CameraModel::watch(const FrameMeasurement& fram
       const Vector6d change = difference(role.still, motion->step);
       if (change.dot(motion->information * change) > kStillChiSquared) {
         const double turn_rad = change.tail<3>().norm();
-        const double shift_m = (motion->information.topLeftCorner<3, 3>().isZero() ? 0 : change.head<3>().norm());
-        if (!moved || shift_m > moved->shift_m) moved = {shift_m, turn_rad, shift_m / interval_s, turn_rad / interval_s};
+        const double shift_m =
+            (motion->information.topLeftCorner<3, 3>().isZero() ? 0 : change.head<3>().norm());
+        if (!moved || shift_m > moved->shift_m)
+          moved = {shift_m, turn_rad, shift_m / interval_s, turn_rad / interval_s};
         role.still = motion->step;
       }
     }
-    if (frame.roles[i].is_key) role.still = motion != nullptr ? inverse(motion->step) * role.still : CameraStep{};
+    if (frame.roles[i].is_key)
+      role.still = motion != nullptr ? inverse(motion->step) * role.still : CameraStep{};
   }
   return moved;
 }
 
-bool CameraModel::apply(Belief& belief, MotionModel& motion, const FrameMeasurement& frame, std::int64_t stamp_ns,
-                        const Circumstances& now) {
+bool CameraModel::apply(Belief& belief, MotionModel& motion, const FrameMeasurement& frame,
+                        std::int64_t stamp_ns, const Circumstances& now) {
   const std::int64_t time_ns = motion.time_ns();
   const double interval_s = std::max(1e-3, seconds_between(cadence_.last_ns(), time_ns));
   if (first_ns_ == kNeverNs) first_ns_ = time_ns;
   cadence_.tick(time_ns);
   belief.widen(states_.time_offset, squared(kOffsetWalkPerRootS) * interval_s, kTimeOffset.sigma);
-  twist_change_ = (motion.twist(belief) - twist_).cwiseAbs() / interval_s;
+  const Vector6d twist = motion.twist(belief);
+  twist_change_ = (twist - twist_).cwiseAbs() / interval_s;
+  for (int i = 0; i < 6; ++i) {
+    // Without a gyro the twist is noisy, and only its clear changes may bear on the time offset.
+    if (now.gyro || motion.is_resting() ||
+        (i != 2 && i != 3 && i != 4 && std::abs(twist[i] - timing_twist_[i]) > kClearChange))
+      timing_twist_[i] = twist[i];
+  }
 
   bool believed = true;
   for (std::size_t i = 0; i < roles_.size(); ++i) {
     Role& role = roles_[i];
-    role.span.now = {motion.twist(belief), seconds_between(time_ns, stamp_ns)};
+    role.span.now = {timing_twist_, seconds_between(time_ns, stamp_ns)};
     if (const CameraMotion* measured = usable_motion(role, frame.roles[i])) {
       believed = measure(belief, motion, role, *measured, now) && believed;
     }
@@ -100,7 +135,8 @@ bool CameraModel::apply(Belief& belief, MotionModel& motion, const FrameMeasurem
   closed_a_leg_ = false;
   for (std::size_t i = 0; i < roles_.size(); ++i) {
     if (!frame.roles[i].is_key) continue;
-    closed_a_leg_ = closed_a_leg_ || (roles_[i].accepted_ns == time_ns && (travel_seen_ns_ == time_ns || !sees_travel(time_ns)));
+    closed_a_leg_ = closed_a_leg_ || (roles_[i].accepted_ns == time_ns &&
+                                      (travel_seen_ns_ == time_ns || !sees_travel(time_ns)));
     take_key(belief, roles_[i], stamp_ns);
   }
   return believed;
@@ -114,38 +150,31 @@ bool CameraModel::measure(Belief& belief, MotionModel& motion, Role& role, const
   if (!motion.is_resting()) {
     if (!role.measured) role.span.scale_sigma = std::clamp(measured.scale_sigma, 0.0, 0.15);
     role.measured = true;
+    role.span.travel_measured = measures_travel(noise.total);
     share_key_noise(belief, role, measured, noise.from_key);
     Evidence evidence = camera_evidence(belief, states_, role.span, measured.step);
     evidence.noise = noise.total - noise.from_key;
-    evidence.noise.diagonal() += timing_sigma(belief, role).cwiseAbs2();
+    evidence.noise.diagonal() += timing_sigma(belief, role, now).cwiseAbs2();
 
-    const double span_s = seconds_between(role.key_ns, time_ns) + role.span.key.lead_s;
+    const double span_s = seconds_between(role.compared_ns, time_ns);
     const double unchecked_s = std::min(seconds_between(role.accepted_ns, time_ns), 10.0);
-    const bool overdue = role.doubted_ns != kNeverNs && seconds_between(role.doubted_ns, time_ns) > kLongestDoubtS;
-    if (overdue) {
-      // The others have had their chance, and may be the ones that are wrong.
-      const double shift_m = measures_travel(noise.total) ? evidence.residual.head<3>().norm() : 0;
-      const double turn_rad = evidence.residual.tail<3>().norm();
-      const double over_s = std::max(span_s, period_s());
-      motion.jolt(belief, {shift_m, turn_rad, shift_m / over_s, turn_rad / over_s});
-      for (const ImuModel& imu : motion.imus()) {
-        for (int axis = 0; axis < 3; ++axis) belief.widen(imu.gyro_bias + axis, 1, std::min(0.1, turn_rad / over_s));
-      }
+    role.compared_ns = time_ns;
+    if (role.doubted_ns != kNeverNs && seconds_between(role.doubted_ns, time_ns) > kLongestDoubtS) {
+      doubt_the_others(belief, motion, evidence.residual, role.span.travel_measured, span_s);
     }
-    const Agreement agreement = weigh(belief, evidence, now, std::min(span_s, unchecked_s), unchecked_s);
-    // A twist that has not changed since the key frame says nothing of time, and its noise would mislead.
-    const Vector6d twist_change = (role.span.now.twist - role.span.key.twist).cwiseAbs();
-    const bool shows_time = now.gyro ? twist_change.tail<3>().maxCoeff() > Circumstances::kLeastRateRadS ||
-                                           twist_change.head<3>().maxCoeff() > 0.1
-                                     : now.wheels_grip && twist_change.maxCoeff() > 0.15;
-    belief.hold(states_.time_offset, !shows_time);
+    const Agreement agreement = weigh(belief, evidence, now, span_s, unchecked_s);
+    belief.hold(states_.time_offset, !shows_time_offset(role.span, now));
+    // A surprise may be a slip that its test has yet to see.
+    if (agreement != Agreement::good) belief.hold_calibration();
+    // An outvoted frame only places the leg anew, so that the next one is judged by its own step.
+    if (agreement == Agreement::none) release_leg(belief, role.span.leg);
     belief.update(evidence);
-    belief.hold(states_.time_offset, true);
     if (agreement == Agreement::none) {
       if (role.doubted_ns == kNeverNs) role.doubted_ns = time_ns;
       return false;
     }
   }
+  role.compared_ns = time_ns;
   role.doubted_ns = kNeverNs;
   role.accepted_ns = turning_seen_ns_ = time_ns;
   if (measures_travel(noise.total)) travel_seen_ns_ = time_ns;
@@ -162,11 +191,14 @@ void CameraModel::share_key_noise(Belief& belief, Role& role, const CameraMotion
   blur_leg(belief, states_, role.span.leg, missing * from_key);
 }
 
-// The model carries the pose over the time offset at a steady twist. This is what that leaves out.
-Vector6d CameraModel::timing_sigma(const Belief& belief, const Role& role) const {
-  if (states_.time_offset == kAbsent) return Vector6d::Zero();
-  const double left_s2 = squared(time_offset_s(belief) - role.span.now.lead_s) + belief.variance(states_.time_offset);
+// The model carries the pose over the time offset at a steady twist. What that leaves out matters only
+// against an IMU: other sensors are too coarse to notice it.
+Vector6d CameraModel::timing_sigma(const Belief& belief, const Role& role, const Circumstances& now) const {
+  if (!now.gyro) return Vector6d::Zero();
+  const double left_s2 =
+      squared(time_offset_s(belief) - role.span.now.lead_s) + belief.variance(states_.time_offset);
   Vector6d sigma = twist_change_.cwiseMin(20) * left_s2;
+  if (!now.accelerometer) sigma.head<3>().setZero();
   sigma.head<3>().array() += sigma.tail<3>().norm() * states_.place_m.norm() / 2;
   return sigma;
 }
@@ -183,16 +215,16 @@ void CameraModel::take_key(Belief& belief, Role& role, std::int64_t stamp_ns) {
     belief.set(states_.scale_drift, lasting * belief.value(states_.scale_drift));
   }
   MotionModel::restart_leg(belief, role.span.leg);
-  role.span.key = {twist_, role.span.now.lead_s};
+  // With the very twist that ended the last leg, errors of timing cancel between the two.
+  role.span.key = role.span.now;
   role.key_ns = stamp_ns;
+  role.compared_ns = cadence_.last_ns();
   role.key_noise.setZero();
   role.measured = false;
 }
 
 void CameraModel::disregard(Belief& belief) {
-  for (const Role& role : roles_) {
-    for (int i = 0; i < 6; ++i) belief.forget(role.span.leg + i, 1);
-  }
+  for (const Role& role : roles_) release_leg(belief, role.span.leg);
 }
 
 void CameraModel::interrupt() {
@@ -223,7 +255,7 @@ CameraPrediction CameraModel::predict(const Belief& belief, const MotionModel& m
 void CameraModel::choose_learning(Belief& belief, const Circumstances& now) const {
   const bool compared = now.gyro || now.wheels || now.constrained || now.cameras > 1;
   belief.hold(states_.mount, !(compared && now.moves()), 3);
-  const bool length_compared = now.wheels_grip || (now.gyro && now.accelerometer) || now.ground_cameras > 1;
+  const bool length_compared = now.wheels_grip || now.inertial() || now.ground_cameras > 1;
   belief.hold(states_.scale, !(length_compared && now.moves()), 2);
   belief.hold(states_.time_offset, true);
 }

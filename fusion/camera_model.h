@@ -16,7 +16,8 @@ namespace treadlight {
 class CameraModel {
  public:
   /// `sets_clock`: no other sensor could tell whether this one's stamps are late.
-  CameraModel(const Sensor& sensor, bool sets_clock, Belief& belief, MotionModel& motion, Calibration& calibration);
+  CameraModel(const Sensor& sensor, bool sets_clock, Belief& belief, MotionModel& motion,
+              Calibration& calibration);
 
   /// Gives how far the pictures have moved since they last did, if that is more than their noise.
   std::optional<MotionModel::Jolt> watch(const FrameMeasurement& frame, std::int64_t time_ns);
@@ -44,6 +45,7 @@ class CameraModel {
   struct Role {
     CameraSpan span;
     std::int64_t key_ns = kNeverNs;
+    std::int64_t compared_ns = kNeverNs;  ///< the last frame that had a motion or was a key
     std::int64_t accepted_ns = kNeverNs;  ///< the last frame that passed the gate
     std::int64_t doubted_ns = kNeverNs;   ///< the first of those that have failed it since
     Matrix6d key_noise = Matrix6d::Zero();
@@ -55,9 +57,11 @@ class CameraModel {
     return seconds_between(event_ns, time_ns) <= std::fmax(0.25, 2.5 * period_s());
   }
   static const CameraMotion* usable_motion(const Role& role, const Observation& observation);
-  bool measure(Belief& belief, MotionModel& motion, Role& role, const CameraMotion& measured, const Circumstances& now);
-  void share_key_noise(Belief& belief, Role& role, const CameraMotion& measured, const Matrix6d& from_key) const;
-  Vector6d timing_sigma(const Belief& belief, const Role& role) const;
+  bool measure(Belief& belief, MotionModel& motion, Role& role, const CameraMotion& measured,
+               const Circumstances& now);
+  void share_key_noise(Belief& belief, Role& role, const CameraMotion& measured,
+                       const Matrix6d& from_key) const;
+  Vector6d timing_sigma(const Belief& belief, const Role& role, const Circumstances& now) const;
   void take_key(Belief& belief, Role& role, std::int64_t stamp_ns);
 
   CameraStates states_;
@@ -65,7 +69,8 @@ class CameraModel {
   Cadence cadence_;
   Vector6d twist_ = Vector6d::Zero();         ///< at the last frame
   Vector6d twist_change_ = Vector6d::Zero();  ///< per second, over the last frames
-  CameraStep odom_from_body_;                 ///< at the last frame
+  Vector6d timing_twist_ = Vector6d::Zero();
+  CameraStep odom_from_body_;  ///< at the last frame
   std::int64_t turning_seen_ns_ = kNeverNs;
   std::int64_t travel_seen_ns_ = kNeverNs;
   std::int64_t first_ns_ = kNeverNs;

@@ -73,21 +73,29 @@ Evidence camera_evidence(const Belief& belief, const CameraStates& camera, const
 
   Evidence evidence;
   evidence.rows = 6;
-  const Vector3d turn_rad = vector_from_rotation(seen.earlier_from_later.transpose() * measured.earlier_from_later);
+  const Vector3d turn_rad =
+      vector_from_rotation(seen.earlier_from_later.transpose() * measured.earlier_from_later);
   // The lever swings on an arc, and over a large surprise a tangent will not do for that.
   const Vector3d swing_rad = turn_by_body.transpose() * turn_rad;
   const Vector3d arc_m = rotation_from_vector(swing_rad) * lever_m - lever_m - swing_rad.cross(lever_m);
-  evidence.residual << measured.translation_m - scale * (seen.translation_m + mounted_from_body * arc_m), turn_rad;
+  evidence.residual << measured.translation_m - scale * (seen.translation_m + mounted_from_body * arc_m),
+      turn_rad;
 
+  // A sudden start is predicted as no travel, which would leave mount and scale without effect.
+  const Vector3d travel_m =
+      span.travel_measured ? Vector3d(measured.translation_m / scale) : seen.translation_m;
   const Matrix3d& key_turn = before.earlier_from_later;
   const Matrix3d shift_by_leg = scale * mounted_from_body * key_turn;
   const Matrix3d shift_by_leg_turn =
-      -shift_by_leg * cross_matrix(leg.earlier_from_later * (after.translation_m + after.earlier_from_later * camera.place_m));
-  const Matrix3d shift_by_mount = scale * cross_matrix(seen.translation_m) * mounted_from_body * mount_sweep;
+      -shift_by_leg * cross_matrix(leg.earlier_from_later *
+                                   (after.translation_m + after.earlier_from_later * camera.place_m));
+  const Matrix3d shift_by_mount = scale * cross_matrix(travel_m) * mounted_from_body * mount_sweep;
   const Matrix3d turn_by_leg = turn_by_body * key_turn;
-  const Matrix3d turn_by_mount = (mounted_from_body - turn_by_body) * mount_sweep;
+  const Matrix3d turn_by_mount =
+      (Matrix3d::Identity() - measured.earlier_from_later.transpose()) * mounted_from_body * mount_sweep;
   const Vector3d swing_rad_s = span.key.twist.tail<3>() - body.earlier_from_later * span.now.twist.tail<3>();
-  const Vector3d drift_m_s = span.key.twist.head<3>() - key_turn * leg.earlier_from_later * span.now.twist.head<3>() +
+  const Vector3d drift_m_s = span.key.twist.head<3>() -
+                             key_turn * leg.earlier_from_later * span.now.twist.head<3>() +
                              span.key.twist.tail<3>().cross(body.translation_m - before.translation_m);
   const Vector3d shift_by_offset = scale * mounted_from_body * (drift_m_s + swing_rad_s.cross(lever_m));
   const Vector3d turn_by_offset = turn_by_body * swing_rad_s;
@@ -98,8 +106,8 @@ Evidence camera_evidence(const Belief& belief, const CameraStates& camera, const
     shift.add(span.leg + 3, shift_by_leg_turn.row(axis).transpose());
     shift.add(camera.mount, shift_by_mount.row(axis).transpose());
     shift.add(camera.time_offset, shift_by_offset[axis]);
-    shift.add(camera.scale, seen.translation_m[axis]);
-    shift.add(camera.scale_drift, span.scale_sigma * seen.translation_m[axis]);
+    shift.add(camera.scale, travel_m[axis]);
+    shift.add(camera.scale_drift, span.scale_sigma * travel_m[axis]);
     LinearForm& turn = evidence.forms[3 + axis];
     turn.add(span.leg + 3, turn_by_leg.row(axis).transpose());
     turn.add(camera.mount, turn_by_mount.row(axis).transpose());
@@ -112,7 +120,8 @@ void blur_leg(Belief& belief, const CameraStates& camera, int leg, const Matrix6
   const Matrix3d body_from_mounted = rotation_from_vector(belief.vector(camera.mount));
   const Matrix3d turn = belief.rotation(leg) * body_from_mounted;
   Matrix6d leg_by_step;
-  leg_by_step << body_from_mounted, cross_matrix(belief.rotation(leg) * camera.place_m) * turn, Matrix3d::Zero(), turn;
+  leg_by_step << body_from_mounted, cross_matrix(belief.rotation(leg) * camera.place_m) * turn,
+      Matrix3d::Zero(), turn;
   const Matrix6d root = leg_by_step * root_of(step_covariance);
   std::array<Change, 6> changes;
   for (int i = 0; i < 6; ++i) {

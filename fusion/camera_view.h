@@ -28,6 +28,7 @@ struct CameraSpan {
   Exposure key;
   Exposure now;
   double scale_sigma = 0;
+  bool travel_measured = false;  ///< in length as well as direction
 };
 
 /// The body's step as the camera's centre makes it, in mounted axes.

@@ -16,6 +16,7 @@ constexpr double kOpenToCorrectionS = 2;
 constexpr double kAssumptionPeriodS = 0.1;
 constexpr double kCoastS = 2;  // without a measurement of travel, before the speed is taken to fade
 constexpr double kGraceS = 0.5;
+constexpr double kSlipOnsetS = 0.25;  // from the start of a slip until its test is sure
 
 }  // namespace
 
@@ -46,15 +47,13 @@ Filter::Filter(const Rig& rig, const std::shared_ptr<Fixed>& fixed)
 
 void Filter::start(std::int64_t time_ns) {
   motion_.start(time_ns);
-  start_ns_ = moved_ns_ = assumed_ns_ = closed_ns_ = time_ns;
+  start_ns_ = moved_ns_ = assumed_ns_ = closed_ns_ = remembered_ns_ = time_ns;
 }
 
 void Filter::advance(std::int64_t time_ns) {
   // Rest lasts only while something vouches for it, and a silence is no such thing.
   if (motion_.is_resting() && seconds_between(this->time_ns(), time_ns) > kGraceS) {
-    const bool vouched = std::any_of(cameras_.begin(), cameras_.end(), [&](const CameraModel& c) { return c.sees_travel(time_ns); }) ||
-                         std::any_of(travels_.begin(), travels_.end(), [&](const TravelModel& t) { return t.is_live(time_ns); });
-    if (!vouched) note_motion(this->time_ns(), {});
+    if (!sees_travel(time_ns)) note_motion(this->time_ns(), {});
   }
   motion_.advance(belief_, time_ns);
 }
@@ -70,11 +69,12 @@ bool Filter::apply(const Measurement& measurement, std::int64_t effect_ns) {
     if (const auto* travel = std::get_if<TravelMeasurement>(&measurement.value)) {
       apply_travel(travels_[model], *travel);
     } else {
-      believed = apply_frame(cameras_[model], std::get<FrameMeasurement>(measurement.value), measurement.time_ns);
+      believed =
+          apply_frame(cameras_[model], std::get<FrameMeasurement>(measurement.value), measurement.time_ns);
     }
   }
   // Between the samples of wheels, the covariance is left in peace.
-  if (!std::holds_alternative<ImuMeasurement>(measurement.value) || !sees_travel() ||
+  if (!std::holds_alternative<ImuMeasurement>(measurement.value) || !sees_travel(time_ns()) ||
       seconds_between(assumed_ns_, time_ns()) > 2 * kAssumptionPeriodS) {
     apply_assumptions();
     consider_rest();
@@ -95,7 +95,8 @@ void Filter::apply_imu(std::size_t imu, std::int64_t time_ns, const ImuMeasureme
     prepare_update();
     model.learn_gyro_at_rest(belief_);
   }
-  if (const std::optional<ImuSignal::Average>& force = model.accelerometer.settled(); force && measurement.force_m_s2) {
+  if (const std::optional<ImuSignal::Average>& force = model.accelerometer.settled();
+      force && measurement.force_m_s2) {
     prepare_update();
     belief_.update(model.gravity_evidence(belief_, motion_.pose(), *force));
   }
@@ -123,11 +124,13 @@ bool Filter::apply_frame(CameraModel& camera, const FrameMeasurement& frame, std
     const Circumstances now = circumstances();
     // No robot leaps into motion unfelt and with its wheels still: something has moved in the picture.
     believed = !(motion_.is_resting() && now.wheels && now.accelerometer && moved->velocity_m_s > 0.1);
-    if (believed) note_motion(time_ns(), *moved);
-    else camera.disregard(belief_);
+    if (believed) {
+      note_motion(time_ns(), *moved);
+    } else {
+      camera.disregard(belief_);
+    }
   }
-  believed = camera.apply(belief_, motion_, frame, stamp_ns, prepare_update()) && believed;
-  return believed;
+  return camera.apply(belief_, motion_, frame, stamp_ns, prepare_update()) && believed;
 }
 
 Circumstances Filter::circumstances() const {
@@ -141,11 +144,13 @@ Circumstances Filter::circumstances() const {
   for (const TravelModel& model : travels_) {
     if (!model.is_live(time_ns())) continue;
     now.wheels = true;
+    now.wheels_slip = now.wheels_slip || model.slip() > 0.5;
     now.wheels_grip = now.wheels_grip || model.grips();
   }
   for (const CameraModel& camera : cameras_) {
     if (!camera.sees_turning(time_ns())) continue;
-    now.frame_period_s = now.cameras == 0 ? camera.period_s() : std::min(now.frame_period_s, camera.period_s());
+    now.frame_period_s =
+        now.cameras == 0 ? camera.period_s() : std::min(now.frame_period_s, camera.period_s());
     ++now.cameras;
     if (camera.sees_travel(time_ns())) ++now.ground_cameras;
   }
@@ -173,7 +178,7 @@ void Filter::apply_assumptions() {
   if (open_s > kOpenToCorrectionS) {
     const auto closed_a_leg = [this](const CameraModel& camera) { return camera.closed_a_leg(time_ns()); };
     const bool leg_closed = std::any_of(cameras_.begin(), cameras_.end(), closed_a_leg);
-    if (leg_closed || (cameras_.empty() && sees_travel()) || open_s > 5 * kOpenToCorrectionS) {
+    if (leg_closed || (cameras_.empty() && sees_travel(time_ns())) || open_s > 5 * kOpenToCorrectionS) {
       motion_.settle(belief_);
       history_.close(belief_);
       closed_ns_ = time_ns();
@@ -187,31 +192,21 @@ void Filter::apply_assumptions() {
     sound_pose_ = {belief_.rotation(motion_.pose()), belief_.vector(motion_.pose())};
     sound_covariance_ = history_.covariance(belief_);
   }
+  if (seconds_between(remembered_ns_, time_ns()) >= std::max(kSlipOnsetS, circumstances().frame_period_s)) {
+    belief_.remember_calibration();
+    remembered_ns_ = time_ns();
+  }
   if (motion_.is_resting()) return;
-  if (!motion_.has_accelerometer()) assume_level(interval_s);
-  if (sees_travel()) {
+  if (!motion_.has_accelerometer()) {
+    prepare_update();
+    belief_.hold_calibration();
+    belief_.update(level_evidence(belief_, motion_.pose(), interval_s));
+  }
+  if (sees_travel(time_ns())) {
     last_known_speed_m_s_ = belief_.vector(motion_.velocity()).norm();
-  } else if (travel_seen_ns() == kNeverNs ? (travels_.empty() && cameras_.empty()) || seconds_between(start_ns_, time_ns()) > kCoastS
-                                          : seconds_between(travel_seen_ns(), time_ns()) > kCoastS) {
+  } else if (has_only_imus() || seconds_between(std::max(start_ns_, travel_seen_ns()), time_ns()) > kCoastS) {
     assume_slow(interval_s);
   }
-}
-
-// Without gravity to go by, tilt would drift without bound. Ground is level on average.
-void Filter::assume_level(double interval_s) {
-  constexpr double kSlopeRad = 0.1;
-  constexpr double kSlopeLastsS = 10;
-  prepare_update();
-  const Vector3d up = belief_.rotation(motion_.pose()).col(2);
-  const Eigen::Matrix3d by_tilt = -cross_matrix(up);
-  Evidence evidence;
-  evidence.rows = 2;
-  for (int axis = 0; axis < 2; ++axis) {
-    evidence.forms[axis].add(motion_.pose() + 3, Vector3d(by_tilt(axis, 0), by_tilt(axis, 1), 0));
-    evidence.residual[axis] = -up[axis];
-    evidence.noise(axis, axis) = squared(kSlopeRad) * std::max(1.0, kSlopeLastsS / interval_s);
-  }
-  belief_.update(evidence);
 }
 
 // When nothing measures travel, the velocity must still stay bounded. That is also what lets a lone
@@ -221,7 +216,8 @@ void Filter::assume_slow(double interval_s) {
   const Circumstances now = prepare_update();
   const double speed_m_s = 0.5 + last_known_speed_m_s_;
   const double repeats = std::max(1.0, kSpeedLastsS / interval_s);
-  for (int axis = 0; axis < 3; ++axis) belief_.update(motion_.velocity() + axis, 0, squared(speed_m_s) * repeats);
+  for (int axis = 0; axis < 3; ++axis)
+    belief_.update(motion_.velocity() + axis, 0, squared(speed_m_s) * repeats);
   if (!now.gyro && now.cameras == 0) belief_.update(motion_.rate() + 2, 0, repeats);
   history_.add_drift(speed_m_s * interval_s);
 }
@@ -235,11 +231,12 @@ std::int64_t Filter::travel_seen_ns() const {
   return seen_ns;
 }
 
-bool Filter::sees_travel() const {
-  const std::int64_t now_ns = time_ns();
-  return std::any_of(travels_.begin(), travels_.end(),
-                     [&](const TravelModel& model) { return model.measures_travel() && model.is_live(now_ns); }) ||
-         std::any_of(cameras_.begin(), cameras_.end(), [&](const CameraModel& camera) { return camera.sees_travel(now_ns); });
+bool Filter::sees_travel(std::int64_t now_ns) const {
+  return std::any_of(
+             travels_.begin(), travels_.end(),
+             [&](const TravelModel& model) { return model.measures_travel() && model.is_live(now_ns); }) ||
+         std::any_of(cameras_.begin(), cameras_.end(),
+                     [&](const CameraModel& camera) { return camera.sees_travel(now_ns); });
 }
 
 void Filter::note_motion(std::int64_t time_ns, const MotionModel::Jolt& size) {
@@ -247,12 +244,13 @@ void Filter::note_motion(std::int64_t time_ns, const MotionModel::Jolt& size) {
   if (!motion_.is_resting()) return;
   motion_.set_resting(belief_, false);
   // Motion begins a little before any sensor can be sure of it.
-  motion_.jolt(belief_, {3e-4 + size.shift_m, 1e-4 + size.turn_rad, 0.02 + size.velocity_m_s, 0.02 + size.rate_rad_s});
+  motion_.jolt(belief_,
+               {3e-4 + size.shift_m, 1e-4 + size.turn_rad, 0.02 + size.velocity_m_s, 0.02 + size.rate_rad_s});
   if (constraint_) constraint_->interrupt();
 }
 
 void Filter::consider_rest() {
-  const bool witnessed = sees_travel();
+  const bool witnessed = sees_travel(time_ns());
   const bool inertial = motion_.has_gyro() && motion_.has_accelerometer();
   if (motion_.is_resting()) {
     if (!witnessed && !inertial) note_motion(time_ns(), {});
@@ -263,7 +261,8 @@ void Filter::consider_rest() {
     return;
   }
   for (const ImuModel& imu : motion_.imus()) {
-    if (imu.gyro.covers(time_ns(), time_ns()) && !imu.reads_no_turn(belief_, witnessed ? 0.01 : 0.001)) return;
+    if (imu.gyro.covers(time_ns(), time_ns()) && !imu.reads_no_turn(belief_, witnessed ? 0.01 : 0.001))
+      return;
     if (!witnessed && !(imu.gyro.is_quiet() && imu.accelerometer.is_quiet())) return;
   }
   // Steady travel feels like rest, and locked wheels may skid.
@@ -302,11 +301,12 @@ Estimate Filter::estimate() const {
     if (estimate.resting || !model.is_live(time_ns())) continue;
     estimate.slip = std::max({estimate.slip, model.slip(), constraint_ ? constraint_->slip() : 0});
   }
-  const bool healthy = std::all_of(cameras_.begin(), cameras_.end(),
-                                   [this](const CameraModel& camera) { return camera.is_healthy(time_ns()); });
+  const bool healthy = std::all_of(cameras_.begin(), cameras_.end(), [this](const CameraModel& camera) {
+    return camera.is_healthy(time_ns());
+  });
   if (estimate.slip > 0.5 || !healthy) estimate.status = Status::degraded;
-  const bool starting = seconds_between(start_ns_, time_ns()) < kGraceS && !(travels_.empty() && cameras_.empty());
-  if (!starting && !sees_travel()) estimate.status = Status::lost;
+  const bool starting = seconds_between(start_ns_, time_ns()) < kGraceS && !has_only_imus();
+  if (!starting && !sees_travel(time_ns())) estimate.status = Status::lost;
   return estimate;
 }
 

@@ -67,14 +67,15 @@ class Filter {
   void apply_travel(TravelModel& model, const TravelMeasurement& measurement);
   bool apply_frame(CameraModel& camera, const FrameMeasurement& frame, std::int64_t stamp_ns);
   void apply_assumptions();
-  void assume_level(double interval_s);
+
   void assume_slow(double interval_s);
 
   Circumstances circumstances() const;
   /// Brings the covariance up to date, and holds the calibration that the present motion does not show.
   Circumstances prepare_update();
   std::int64_t travel_seen_ns() const;
-  bool sees_travel() const;
+  bool sees_travel(std::int64_t now_ns) const;
+  bool has_only_imus() const { return travels_.empty() && cameras_.empty(); }
 
   void note_motion(std::int64_t time_ns, const MotionModel::Jolt& size);
   void consider_rest();
@@ -92,6 +93,7 @@ class Filter {
   std::int64_t moved_ns_ = 0;    ///< when any sensor last showed motion
   std::int64_t assumed_ns_ = 0;  ///< when the weak assumptions were last applied
   std::int64_t closed_ns_ = 0;
+  std::int64_t remembered_ns_ = 0;
   double last_known_speed_m_s_ = 0;
   CameraStep sound_pose_;  ///< to go on from, should the arithmetic ever fail
   Matrix6d sound_covariance_ = Matrix6d::Zero();

@@ -16,7 +16,9 @@ constexpr double kLongestImuIntervalS = 0.4;
 
 struct FilterEstimator::Parts {
   Parts(const Rig& rig, const Learnt& learnt)
-      : timeline(Filter(rig, learnt)), last_ns(rig.sensors.size(), kNeverNs), lead_ns(rig.sensors.size(), 0) {}
+      : timeline(Filter(rig, learnt)),
+        last_ns(rig.sensors.size(), kNeverNs),
+        lead_ns(rig.sensors.size(), 0) {}
 
   void start(std::int64_t time_ns) {
     if (!started) timeline.start(time_ns);
@@ -30,7 +32,8 @@ struct FilterEstimator::Parts {
   std::vector<std::int64_t> lead_ns;  ///< how long before their stamps a camera's frames take effect
 };
 
-FilterEstimator::FilterEstimator(const Rig& rig, const Learnt& learnt) : parts_(std::make_unique<Parts>(rig, learnt)) {}
+FilterEstimator::FilterEstimator(const Rig& rig, const Learnt& learnt)
+    : parts_(std::make_unique<Parts>(rig, learnt)) {}
 
 FilterEstimator::~FilterEstimator() = default;
 
@@ -40,7 +43,8 @@ bool FilterEstimator::reaches(std::int64_t time_ns) const {
 
 std::int64_t FilterEstimator::exposure_ns(std::size_t sensor, std::int64_t stamp_ns) const {
   if (!parts_->started) return stamp_ns;
-  return std::max({stamp_ns - parts_->lead_ns[sensor], parts_->last_ns[sensor] + 1, parts_->timeline.earliest_ns()});
+  return std::max(
+      {stamp_ns - parts_->lead_ns[sensor], parts_->last_ns[sensor] + 1, parts_->timeline.earliest_ns()});
 }
 
 CameraPrediction FilterEstimator::predict(std::size_t sensor, std::int64_t stamp_ns) {

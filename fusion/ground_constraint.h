@@ -34,4 +34,8 @@ class GroundConstraint {
   double gripping_s_ = 0;
 };
 
+/// That ground is level on average, as much as `interval_s` is worth. Without gravity to go by, this keeps
+/// the tilt from drifting without bound.
+Evidence level_evidence(const Belief& belief, int pose, double interval_s);
+
 }  // namespace treadlight

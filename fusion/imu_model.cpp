@@ -24,7 +24,9 @@ int add_axes(Belief& belief, Calibration& calibration, const std::string& stem, 
   return first;
 }
 
-Eigen::Vector3d tilt_of(const Belief& belief, int first) { return {belief.value(first), belief.value(first + 1), 0}; }
+Eigen::Vector3d tilt_of(const Belief& belief, int first) {
+  return {belief.value(first), belief.value(first + 1), 0};
+}
 
 }  // namespace
 
@@ -42,8 +44,8 @@ Eigen::Vector3d ImuModel::true_rate(const Belief& belief, const Eigen::Vector3d&
   return belief.vector(gyro_scale).cwiseProduct(unbiased) + tilt_of(belief, gyro_tilt).cross(unbiased);
 }
 
-Eigen::Matrix<double, 3, ImuModel::kGyroStates> ImuModel::rate_jacobian(const Belief& belief,
-                                                                        const Eigen::Vector3d& read_rad_s) const {
+Eigen::Matrix<double, 3, ImuModel::kGyroStates> ImuModel::rate_jacobian(
+    const Belief& belief, const Eigen::Vector3d& read_rad_s) const {
   const Eigen::Vector3d unbiased = read_rad_s - belief.vector(gyro_bias);
   Eigen::Matrix<double, 3, kGyroStates> jacobian;
   jacobian.leftCols<3>() = -cross_matrix(tilt_of(belief, gyro_tilt));
@@ -80,7 +82,8 @@ bool ImuModel::reads_no_turn(const Belief& belief, double slack_rad_s) const {
 
 void ImuModel::learn_gyro_at_rest(Belief& belief) const {
   if (const std::optional<ImuSignal::Average>& rate = gyro.settled()) {
-    for (int axis = 0; axis < 3; ++axis) belief.update(gyro_bias + axis, rate->value[axis], rate->variance[axis]);
+    for (int axis = 0; axis < 3; ++axis)
+      belief.update(gyro_bias + axis, rate->value[axis], rate->variance[axis]);
   }
 }
 

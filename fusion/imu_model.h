@@ -18,7 +18,8 @@ struct ImuModel {
 
   Eigen::Vector3d true_rate(const Belief& belief, const Eigen::Vector3d& read_rad_s) const;
   /// How true_rate changes with the gyro's states.
-  Eigen::Matrix<double, 3, kGyroStates> rate_jacobian(const Belief& belief, const Eigen::Vector3d& read_rad_s) const;
+  Eigen::Matrix<double, 3, kGyroStates> rate_jacobian(const Belief& belief,
+                                                      const Eigen::Vector3d& read_rad_s) const;
 
   void drift(Belief& belief, double interval_s) const;
   void choose_learning(Belief& belief, const Circumstances& now) const;

@@ -53,7 +53,8 @@ void ImuSignal::watch_steadiness(std::int64_t time_ns, const Eigen::Vector3d& va
   steady_variance_ += (noise_variance_ - steady_variance_) / (1 + steady_samples_ / 4);
   const Eigen::Array3d bound =
       traits_.least_disturbance +
-      kDisturbanceSigmas * (steady_variance_.array() * (weight / (2 - weight) + 1 / (1 + steady_samples_))).sqrt();
+      kDisturbanceSigmas *
+          (steady_variance_.array() * (weight / (2 - weight) + 1 / (1 + steady_samples_))).sqrt();
   settled_.reset();
   if (steady_samples_ == 0 || ((recent_value_ - steady_value_).array().abs() > bound).any()) {
     steady_samples_ = 0;

@@ -16,8 +16,8 @@ class ImuSignal {
   static constexpr double kLongestBlindS = 0.012;
 
   struct Traits {
-    double least_density;    ///< noise per root hertz of a good unit
-    double change_per_s;     ///< how fast the signal may change unseen
+    double least_density;  ///< noise per root hertz of a good unit
+    double change_per_s;   ///< how fast the signal may change unseen
     double least_disturbance;
     double most_noise_at_rest;
   };
@@ -46,7 +46,9 @@ class ImuSignal {
 
   /// Whether the last sample ended a steady stretch.
   bool is_disturbed() const { return steady_samples_ == 1; }
-  bool is_quiet() const { return noise_variance_.maxCoeff() < traits_.most_noise_at_rest * traits_.most_noise_at_rest; }
+  bool is_quiet() const {
+    return noise_variance_.maxCoeff() < traits_.most_noise_at_rest * traits_.most_noise_at_rest;
+  }
   const Eigen::Vector3d& steady_value() const { return steady_value_; }
   /// A stretch that has just been followed by another as steady, so that no onset of motion is in it.
   const std::optional<Average>& settled() const { return settled_; }

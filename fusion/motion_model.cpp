@@ -61,7 +61,8 @@ int MotionModel::add_integral(Belief& belief, const Vector6d& weights) {
   return integrals_.back().state;
 }
 
-void MotionModel::add(Belief& belief, std::size_t imu, std::int64_t time_ns, const ImuMeasurement& measurement) {
+void MotionModel::add(Belief& belief, std::size_t imu, std::int64_t time_ns,
+                      const ImuMeasurement& measurement) {
   ImuModel& model = imus_[imu];
   if (measurement.rate_rad_s) {
     advance(belief, model.gyro.last_ns());
@@ -106,8 +107,13 @@ void MotionModel::step(Belief& belief, std::int64_t time_ns) {
   }
 
   const double dt = seconds_between(time_ns_, time_ns);
-  StrideInput input{dt, place_m_, belief.vector(velocity_), belief.vector(rate_) * dt, accelerometer != kAbsent,
-                    Vector3d::Zero(), belief.rotation(pose())};
+  StrideInput input{dt,
+                    place_m_,
+                    belief.vector(velocity_),
+                    belief.vector(rate_) * dt,
+                    accelerometer != kAbsent,
+                    Vector3d::Zero(),
+                    belief.rotation(pose())};
   if (backlog_.input.interval_s == 0) {
     backlog_ = {input, gyro, accelerometer};
     backlog_.input.interval_s = 0;
@@ -170,7 +176,8 @@ void MotionModel::settle(Belief& belief) {
     add_noise(errors, input, by);
     propagate(belief, stride, by.travel_by_pose, errors);
     if (!input.inertial) {
-      for (const int axis : {3, 4}) belief.add_variance(pose() + axis, squared(kTiltPerRootM) * stride.shift_m.norm());
+      for (const int axis : {3, 4})
+        belief.add_variance(pose() + axis, squared(kTiltPerRootM) * stride.shift_m.norm());
     }
     // Rounding would otherwise pile up over hours.
     Matrix3d& rotation = belief.rotation(pose());
@@ -224,7 +231,8 @@ void MotionModel::add_noise(StrideErrors& errors, const StrideInput& input, cons
 
   Vector3d gain_m_s = Vector3d(kVelocityWalk, kVelocityWalk, kBounceWalk) * std::sqrt(dt);
   if (input.inertial) {
-    const double dynamic_m_s2 = (input.force_m_s2 - kGravityMS2 * input.odom_from_body.row(2).transpose()).norm();
+    const double dynamic_m_s2 =
+        (input.force_m_s2 - kGravityMS2 * input.odom_from_body.row(2).transpose()).norm();
     gain_m_s = (backlog_.gain_variance.array() + squared(kForceErrorPerRootHz * dynamic_m_s2) * dt).sqrt();
   }
   noise.block<3, 3>(6, 0).diagonal() = gain_m_s;

@@ -86,7 +86,8 @@ class MotionModel {
   void move(Belief& belief, const Stride& stride);
   StrideErrors stride_errors(const Belief& belief, const StrideInput& input, const StrideJacobians& by) const;
   void add_noise(StrideErrors& errors, const StrideInput& input, const StrideJacobians& by) const;
-  void propagate(Belief& belief, const Stride& stride, const Matrix6d& travel_by_pose, const StrideErrors& errors);
+  void propagate(Belief& belief, const Stride& stride, const Matrix6d& travel_by_pose,
+                 const StrideErrors& errors);
 
   std::vector<ImuModel> imus_;
   std::vector<int> poses_;

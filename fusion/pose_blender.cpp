@@ -76,14 +76,17 @@ void PoseBlender::approach(const Estimate& estimate) {
   const Vector6d twist = earlier_ns_ == start_ns_ ? twist_ : Vector6d((earlier_twist_ + twist_) / 2);
   const Vector3d turn_rad = twist.tail<3>() * interval_s;
   const Vector3d shift_m = twist.head<3>() * interval_s;
-  pose_ = pose_ * CameraStep{rotation_from_vector(turn_rad), shift_m + turn_rad.cross(shift_m) / (2 + turn_rad.squaredNorm())};
+  pose_ = pose_ * CameraStep{rotation_from_vector(turn_rad),
+                             shift_m + turn_rad.cross(shift_m) / (2 + turn_rad.squaredNorm())};
 
   const Vector3d lag_m = estimate.position_m - pose_.translation_m;
   pose_.translation_m += share_to_make_up(lag_m.norm(), twist.head<3>().norm(), interval_s) * lag_m;
-  const Vector3d lag_rad = vector_from_rotation(estimate.odom_from_body * pose_.earlier_from_later.transpose());
+  const Vector3d lag_rad =
+      vector_from_rotation(estimate.odom_from_body * pose_.earlier_from_later.transpose());
   const double share = share_to_make_up(lag_rad.norm(), twist.tail<3>().norm(), interval_s);
   pose_.earlier_from_later = estimate.odom_from_body;
-  if (share < 1) pose_.earlier_from_later = rotation_from_vector((share - 1) * lag_rad) * estimate.odom_from_body;
+  if (share < 1)
+    pose_.earlier_from_later = rotation_from_vector((share - 1) * lag_rad) * estimate.odom_from_body;
 }
 
 }  // namespace treadlight

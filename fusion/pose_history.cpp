@@ -36,7 +36,8 @@ void PoseHistory::close(Belief& belief) {
 }
 
 void PoseHistory::resume(Belief& belief, const Matrix6d& covariance) {
-  for (int i = 0; i < 4; ++i) belief.forget(closed_ + i, std::sqrt(covariance(kClosedAxes[i], kClosedAxes[i])));
+  for (int i = 0; i < 4; ++i)
+    belief.forget(closed_ + i, std::sqrt(covariance(kClosedAxes[i], kClosedAxes[i])));
   closed_at_m_ = belief.vector(pose_);
   adrift_m_ = 0;
 }

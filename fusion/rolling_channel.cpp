@@ -18,6 +18,15 @@ double harmless_slip_m_s(const Claim& claim) { return 0.003 + 0.01 * claim.speed
 
 }  // namespace
 
+Witnesses travel_witnesses(const Circumstances& now) {
+  const bool camera = now.ground_cameras > 0;
+  return {camera, now.inertial(), camera && !now.inertial() ? now.frame_period_s : 0};
+}
+
+Witnesses turn_witnesses(const Circumstances& now) {
+  return {now.gyro || now.cameras > 0, false, now.gyro ? 0 : now.frame_period_s};
+}
+
 RollingChannel::RollingChannel(Belief& belief, MotionModel& motion, const Vector6d& weights)
     : gap_(motion.add_integral(belief, weights)), slid_(belief.add(0, 0)) {}
 
@@ -52,10 +61,10 @@ void RollingChannel::measure(Belief& belief, const Claim& claim) {
 }
 
 bool RollingChannel::test(Belief& belief, const Claim& claim, const Witnesses& witnesses) {
-  window_s_ = std::max(kShortestWindowS, witnesses.camera ? 1.5 * witnesses.frame_period_s : 0);
-  unseen_s_ = is_slipping() && !witnesses.camera ? unseen_s_ + claim.interval_s : 0;
+  window_s_ = std::max(kShortestWindowS, 1.5 * witnesses.period_s);
+  unseen_s_ = is_slipping() && !witnesses.steady ? unseen_s_ + claim.interval_s : 0;
   const bool overdue = unseen_s_ > kLongestOnImuS;
-  if (overdue || !(witnesses.camera || witnesses.inertial)) {
+  if (overdue || !(witnesses.steady || witnesses.drifting)) {
     log_odds_ = kLowestLogOdds;
     calm_ = true;
     if (overdue) restart(belief);
@@ -75,11 +84,15 @@ bool RollingChannel::test(Belief& belief, const Claim& claim, const Witnesses& w
   // Successive tests share most of their window, so each counts only for its new part.
   const bool was_slipping = is_slipping();
   const double new_share = std::min(1.0, 2 * claim.interval_s / window_s_);
-  log_odds_ = std::clamp(log_odds_ + new_share * log_ratio - kForgettingPerS * std::min(claim.interval_s, 0.2),
-                         kLowestLogOdds, kHighestLogOdds);
+  log_odds_ =
+      std::clamp(log_odds_ + new_share * log_ratio - kForgettingPerS * std::min(claim.interval_s, 0.2),
+                 kLowestLogOdds, kHighestLogOdds);
   if (is_slipping() && !was_slipping) {
     const double loosened_m2 = assumed_m2_ + slip_m2 + squared(slid_m);
+    // The slip began before the test could be sure of it.
+    belief.hold_calibration();
     belief.loosen(slid_, assumed_m2_, loosened_m2);
+    belief.revert_calibration();
     assumed_m2_ = loosened_m2;
   }
   return false;

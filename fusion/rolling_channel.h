@@ -19,10 +19,13 @@ struct Claim {
 
 /// Which other sensors could contradict a claim.
 struct Witnesses {
-  bool camera = false;
-  bool inertial = false;
-  double frame_period_s = 0;
+  bool steady = false;    ///< one that does not drift: a camera or, for turning, a gyro
+  bool drifting = false;  ///< an accelerometer
+  double period_s = 0;    ///< between their measurements
 };
+
+Witnesses travel_witnesses(const Circumstances& now);
+Witnesses turn_witnesses(const Circumstances& now);
 
 /// One direction in which wheels measure or forbid motion, with its test for slip.
 ///

@@ -9,7 +9,8 @@ constexpr std::size_t kMostEventsPerCheckpoint = 256;
 
 }  // namespace
 
-Timeline::Timeline(const Filter& filter) : filter_(filter), checkpoints_(kCheckpoints, Checkpoint{filter, 0}) {}
+Timeline::Timeline(const Filter& filter)
+    : filter_(filter), checkpoints_(kCheckpoints, Checkpoint{filter, 0}) {}
 
 void Timeline::start(std::int64_t time_ns) {
   filter_.start(time_ns);

@@ -37,14 +37,16 @@ class Timeline {
     std::size_t applied;
   };
 
-  const Checkpoint& checkpoint(std::size_t age_rank) const { return checkpoints_[(oldest_ + age_rank) % checkpoints_.size()]; }
+  const Checkpoint& checkpoint(std::size_t age_rank) const {
+    return checkpoints_[(oldest_ + age_rank) % checkpoints_.size()];
+  }
   void seek(std::int64_t time_ns);
   bool apply_next();
   void save();
 
   Filter filter_;
-  std::vector<Event> events_;  ///< in order of effect
-  std::size_t applied_ = 0;    ///< how many of them filter_ has seen
+  std::vector<Event> events_;            ///< in order of effect
+  std::size_t applied_ = 0;              ///< how many of them filter_ has seen
   std::vector<Checkpoint> checkpoints_;  ///< a ring
   std::size_t oldest_ = 0;
   std::size_t saved_ = 0;

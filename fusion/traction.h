@@ -11,9 +11,9 @@ namespace treadlight {
 /// grows with the root of that travel.
 struct Traction {
   double forward = 0.004;
-  double across = 0.003;   ///< sideways, and in turning as rim travel, from driving forward
-  double turning = 0.005;  ///< in turning, from turning; half of it sideways and forward
-  double strafing = 0.01;  ///< from driving sideways
+  double across = 0.003;      ///< sideways, and in turning as rim travel, from driving forward
+  double turning = 0.005;     ///< in turning, from turning; half of it sideways and forward
+  double strafing = 0.01;     ///< from driving sideways
   double track_sigma = 0.05;  ///< relative error of the rig's track
   double slide_sigma = 0.05;  ///< of the slide in a turn, per radian, relative to the turning lever
 

@@ -26,6 +26,7 @@ constexpr double kSideGainWalk = 0.015;
 constexpr double kLongestDisputeS = 4;
 constexpr double kWidestScale = 0.04;
 constexpr double kWidestGain = 0.3;
+constexpr double kWidestVeer = 0.02;
 
 constexpr double kStampJitterS = 0.0005;
 constexpr double kLagS = 0.01;  // behind the other sensors, which shows when the speed changes
@@ -50,7 +51,8 @@ TravelModel::TravelModel(const Drive& drive, const Sensor& sensor, Belief& belie
   turning << Vector3d::Zero(), axes.col(2) * lever_m_;
   channels_.emplace_back(belief, motion, along(axes.col(0), to_eigen(mount.xyz_m)));
   channels_.emplace_back(belief, motion, turning);
-  if (!wheels || is_holonomic(drive.type)) channels_.emplace_back(belief, motion, along(axes.col(1), to_eigen(mount.xyz_m)));
+  if (!wheels || is_holonomic(drive.type))
+    channels_.emplace_back(belief, motion, along(axes.col(1), to_eigen(mount.xyz_m)));
 
   const std::string stem = "sensors." + sensor.name + ".";
   const Calibration::Prior turn_gain{1, traction_.track_sigma, 0.8, 0.2};
@@ -58,10 +60,12 @@ TravelModel::TravelModel(const Drive& drive, const Sensor& sensor, Belief& belie
                         (drive.type == DriveType::differential || drive.type == DriveType::skid ||
                          drive.type == DriveType::tracked);
   scale_ = calibration.add(belief, stem + "scale", kScale);
-  turn_gain_ = by_track ? calibration.add(belief, stem + "track_m", turn_gain, drive.track_m, Form::reciprocal)
-                        : calibration.add(belief, stem + "turn_scale", turn_gain);
+  turn_gain_ = by_track
+                   ? calibration.add(belief, stem + "track_m", turn_gain, drive.track_m, Form::reciprocal)
+                   : calibration.add(belief, stem + "turn_scale", turn_gain);
   const bool steered = drive.type == DriveType::ackermann || drive.type == DriveType::tricycle;
-  veer_ = calibration.add(belief, stem + "veer_rad_m", {0, kVeerAtRims * (steered ? 2 : 1), 0.1}, 1 / lever_m_);
+  veer_ =
+      calibration.add(belief, stem + "veer_rad_m", {0, kVeerAtRims * (steered ? 2 : 1), 0.1}, 1 / lever_m_);
   if (channels_.size() <= kLeft) return;
   side_gain_ = wheels && drive.type == DriveType::mecanum
                    ? calibration.add(belief, stem + "straying_angle_deg", kSideGain, 1, Form::slope)
@@ -79,7 +83,8 @@ bool TravelModel::add(std::int64_t time_ns, const TravelMeasurement& measurement
   if (!is_start) measured_ = measured;
   for (std::size_t i = 0; i < 3; ++i) running_[i] = running_[i] && measured[i];
 
-  const Vector3d step_m(travel.forward_m.value_or(0), travel.turn_rad.value_or(0) * lever_m_, travel.left_m.value_or(0));
+  const Vector3d step_m(travel.forward_m.value_or(0), travel.turn_rad.value_or(0) * lever_m_,
+                        travel.left_m.value_or(0));
   collected_m_ += step_m;
   // An encoder that rests on an edge dithers by a tick, and a measured speed is never quite zero.
   wandered_m_ = wandered_m_ * std::exp(-interval_s / 2) + step_m;
@@ -88,8 +93,10 @@ bool TravelModel::add(std::int64_t time_ns, const TravelMeasurement& measurement
   return true;
 }
 
-bool TravelModel::is_due() const { return seconds_between(applied_ns_, last_ns()) >= kShortestIntervalS ||
-                                          !(running_[kForward] || running_[kTurn] || running_[kLeft]); }
+bool TravelModel::is_due() const {
+  return seconds_between(applied_ns_, last_ns()) >= kShortestIntervalS ||
+         !(running_[kForward] || running_[kTurn] || running_[kLeft]);
+}
 
 Claim TravelModel::claim(const Belief& belief, std::size_t direction, const Vector3d& read_m) const {
   const int gain = direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
@@ -123,7 +130,8 @@ void TravelModel::add_noise(Claim& claim, std::size_t direction) {
   claim.creep_m2 += squared(kLagS * change_m_s) * std::max(1.0, 0.3 / dt);
   // The third difference of a count holds twenty times the variance of one reading.
   if (history.readings >= 2) {
-    const double bend_m = (speed_m_s - 2 * history.speed_m_s + history.earlier_speed_m_s) * std::min(dt, 0.05);
+    const double bend_m =
+        (speed_m_s - 2 * history.speed_m_s + history.earlier_speed_m_s) * std::min(dt, 0.05);
     history.jitter_m2 += (squared(bend_m) / 20 - history.jitter_m2) / (history.readings - 1);
   }
   history = {speed_m_s, history.speed_m_s, history.smooth_speed_m_s + change_m_s, history.jitter_m2,
@@ -153,13 +161,8 @@ double TravelModel::apply(Belief& belief, const Circumstances& now) {
       said.creep_m2 += squared(channels_[kTurn].slip_speed_m_s()) * 0.1 * interval_s;
     }
     channel.measure(belief, said);
-    const Witnesses witnesses = direction == kTurn
-                                    ? Witnesses{now.cameras > 0, now.gyro, now.frame_period_s}
-                                    : Witnesses{now.ground_cameras > 0, now.accelerometer && now.gyro, now.frame_period_s};
-    // A gyro does not drift enough to be overruled.
-    const Witnesses lasting{witnesses.camera || (direction == kTurn && now.gyro), witnesses.inertial,
-                            witnesses.inertial ? 0 : witnesses.frame_period_s};
-    if (channel.test(belief, said, lasting)) doubt_m_s = std::max(doubt_m_s, channel.slip_speed_m_s());
+    const Witnesses witnesses = direction == kTurn ? turn_witnesses(now) : travel_witnesses(now);
+    if (channel.test(belief, said, witnesses)) doubt_m_s = std::max(doubt_m_s, channel.slip_speed_m_s());
     calm = calm && channel.is_calm() && !channel.is_slipping();
   }
   if (applied_ns_ != kNeverNs) {
@@ -174,19 +177,24 @@ double TravelModel::apply(Belief& belief, const Circumstances& now) {
 void TravelModel::drift(Belief& belief, const Circumstances& now, double interval_s) {
   const Vector3d travel_m = collected_m_.cwiseAbs();
   belief.widen(scale_, squared(kScaleWalk) * travel_m.sum(), kScale.sigma);
-  belief.widen(turn_gain_, squared(kTurnGainWalk * traction_.track_sigma) * travel_m[kTurn], traction_.track_sigma);
+  belief.widen(turn_gain_, squared(kTurnGainWalk * traction_.track_sigma) * travel_m[kTurn],
+               traction_.track_sigma);
   belief.widen(side_gain_, squared(kSideGainWalk) * travel_m[kLeft], kSideGain.sigma);
 
   if (slip() > 0.5 && now.moves()) disputed_s_ += interval_s;
-  else if (grips()) disputed_s_ = std::max(0.0, disputed_s_ - interval_s / 4);
+  if (grips()) disputed_s_ = std::max(0.0, disputed_s_ - interval_s / 4);
   if (disputed_s_ < kLongestDisputeS) return;
   disputed_s_ = 0;
   if (channels_[kForward].is_slipping()) {
     if (now.ground_cameras > 0 && now.moves_along(0)) belief.widen(scale_, 1, kWidestScale);
     return;
   }
-  if (channels_[kTurn].is_slipping()) belief.widen(now.turns_about(2) ? turn_gain_ : veer_, 1, now.turns_about(2) ? kWidestGain : 0.02);
-  if (channels_.size() > kLeft && channels_[kLeft].is_slipping()) belief.widen(side_gain_, 1, 2 * kSideGain.sigma);
+  if (channels_[kTurn].is_slipping()) {
+    const bool turning = now.turns_about(2);
+    belief.widen(turning ? turn_gain_ : veer_, 1, turning ? kWidestGain : kWidestVeer);
+  }
+  if (channels_.size() > kLeft && channels_[kLeft].is_slipping())
+    belief.widen(side_gain_, 1, 2 * kSideGain.sigma);
 }
 
 void TravelModel::choose_learning(Belief& belief, const Circumstances& now) const {

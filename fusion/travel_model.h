@@ -40,7 +40,9 @@ class TravelModel {
   Claim claim(const Belief& belief, std::size_t direction, const Eigen::Vector3d& read_m) const;
 
   bool is_live(std::int64_t time_ns) const { return cadence_.is_recent(time_ns, 0.3); }
-  bool measures_travel() const { return measured_[kForward] || (channels_.size() > kLeft && measured_[kLeft]); }
+  bool measures_travel() const {
+    return measured_[kForward] || (channels_.size() > kLeft && measured_[kLeft]);
+  }
   std::int64_t last_ns() const { return cadence_.last_ns(); }
   bool grips() const { return gripping_s_ >= 0.3; }
   double slip() const;

@@ -9,7 +9,8 @@ class Odometer::Parts : public OdometerCore {
   using OdometerCore::OdometerCore;
 };
 
-Odometer::Odometer(const Rig& rig, const OdometerOptions& options) : parts_(std::make_unique<Parts>(rig, options)) {}
+Odometer::Odometer(const Rig& rig, const OdometerOptions& options)
+    : parts_(std::make_unique<Parts>(rig, options)) {}
 Odometer::~Odometer() = default;
 Odometer::Odometer(Odometer&&) noexcept = default;
 Odometer& Odometer::operator=(Odometer&&) noexcept = default;

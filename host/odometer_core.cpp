@@ -44,7 +44,8 @@ class OdometerCore::Parts {
         useful_ns_(rig.sensors.size(), kNeverNs) {
     for (const Sensor& sensor : rig.sensors) open_input(sensor, options.backend, inputs_.emplace_back());
     // A back end that was asked for by name must exist, even with no picture to work on.
-    if (backend_.empty()) open(options.backend == BackendChoice::automatic ? BackendChoice::cpu : options.backend);
+    if (backend_.empty())
+      open(options.backend == BackendChoice::automatic ? BackendChoice::cpu : options.backend);
   }
 
   std::optional<State> push(const Sample& sample) {
@@ -56,11 +57,13 @@ class OdometerCore::Parts {
       time_ns.reset();
     }
     if (!time_ns) {
-      if (auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor])) wheels->set_aside(std::get<WheelReading>(sample.reading));
+      if (auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor]))
+        wheels->set_aside(std::get<WheelReading>(sample.reading));
       return std::nullopt;
     }
 
-    const Outcome outcome = std::visit([&](const auto& reading) { return take(sample, *time_ns, reading); }, sample.reading);
+    const Outcome outcome =
+        std::visit([&](const auto& reading) { return take(sample, *time_ns, reading); }, sample.reading);
     ++(outcome.fault == nullptr ? counts.used : counts.dropped[outcome.fault]);
     if (outcome.taken || useful_ns_[sample.sensor] == kNeverNs) useful_ns_[sample.sensor] = *time_ns;
     if (!outcome.taken) return std::nullopt;
@@ -118,16 +121,19 @@ class OdometerCore::Parts {
                   std::to_string(inputs_.size()) + "; take the number from sensor_index");
     }
     if (sample.reading.index() != inputs_[sample.sensor].index()) {
-      throw Error("sensors." + rig_.sensors[sample.sensor].name + " got a reading of another kind; check its type");
+      throw Error("sensors." + rig_.sensors[sample.sensor].name +
+                  " got a reading of another kind; check its type");
     }
-    if (const auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor])) wheels->require_count(std::get<WheelReading>(sample.reading));
+    if (const auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor]))
+      wheels->require_count(std::get<WheelReading>(sample.reading));
   }
 
   // A sensor that sends nothing but rubbish is as good as silent.
   bool is_silent(std::size_t sensor) const {
     const std::int64_t useful_ns = useful_ns_[sensor];
     return stamps_.is_silent(sensor) ||
-           (useful_ns != kNeverNs && seconds_between(useful_ns, stamps_.last_ns(sensor)) > StampScreen::kLateWindowS);
+           (useful_ns != kNeverNs &&
+            seconds_between(useful_ns, stamps_.last_ns(sensor)) > StampScreen::kLateWindowS);
   }
 
   template <class Value>
@@ -145,7 +151,8 @@ class OdometerCore::Parts {
   }
 
   Outcome take(const Sample& sample, std::int64_t time_ns, const OdometryReading& reading) {
-    return add(sample.sensor, time_ns, std::get<OdometryInput>(inputs_[sample.sensor]).read(time_ns, reading));
+    return add(sample.sensor, time_ns,
+               std::get<OdometryInput>(inputs_[sample.sensor]).read(time_ns, reading));
   }
 
   Outcome take(const Sample& sample, std::int64_t time_ns, const RangeReading& reading) {
@@ -164,11 +171,14 @@ class OdometerCore::Parts {
     CameraPrediction prediction = estimator_.predict(sample.sensor, time_ns);
     if (camera.range) {
       const std::optional<double> clearance_m =
-          std::get<RangeInput>(inputs_[*camera.range]).clearance_m(estimator_.exposure_ns(sample.sensor, time_ns));
-      if (clearance_m && sensor.mount.xyz_m[2] + *clearance_m > 0) prediction.height_m = sensor.mount.xyz_m[2] + *clearance_m;
+          std::get<RangeInput>(inputs_[*camera.range])
+              .clearance_m(estimator_.exposure_ns(sample.sensor, time_ns));
+      if (clearance_m && sensor.mount.xyz_m[2] + *clearance_m > 0)
+        prediction.height_m = sensor.mount.xyz_m[2] + *clearance_m;
     }
-    const std::vector<Observation>& observations = front_end_ ? front_end_(sample.sensor, time_ns, picture, prediction)
-                                                              : camera.pipeline->process(time_ns, picture, prediction);
+    const std::vector<Observation>& observations =
+        front_end_ ? front_end_(sample.sensor, time_ns, picture, prediction)
+                   : camera.pipeline->process(time_ns, picture, prediction);
     camera.width = picture.width;
     camera.height = picture.height;
 

@@ -17,8 +17,10 @@ struct Observation;
 /// The inside of Odometer, with the two seams that the tools and the tests need.
 class OdometerCore {
  public:
-  /// Sees each role's result for each frame, before the estimator does, with the stamp that the frame came with.
-  using CameraTap = std::function<void(std::size_t sensor, CameraRole role, std::int64_t time_ns, const Observation&)>;
+  /// Sees each role's result for each frame, before the estimator does, with the stamp that the frame came
+  /// with.
+  using CameraTap =
+      std::function<void(std::size_t sensor, CameraRole role, std::int64_t time_ns, const Observation&)>;
   /// Stands in for the front ends, as CameraPipeline::process.
   using FrontEnd = std::function<const std::vector<Observation>&(std::size_t sensor, std::int64_t time_ns,
                                                                  const ImageView&, const CameraPrediction&)>;

@@ -48,7 +48,8 @@ Screened<ImuMeasurement> ImuInput::read(const ImuReading& reading) const {
   const char* fault = nullptr;
   if (reading.gyro && !gyro_unset) {
     fault = fault_of(*reading.gyro, kTopRateRadS / rad_s_per_unit_);
-    if (fault == nullptr) measurement.rate_rad_s = body_from_sensor_ * to_eigen(*reading.gyro) * rad_s_per_unit_;
+    if (fault == nullptr)
+      measurement.rate_rad_s = body_from_sensor_ * to_eigen(*reading.gyro) * rad_s_per_unit_;
   }
   if (reading.accel && !accel_unset) {
     if (const char* accel_fault = fault_of(*reading.accel, kTopForceMS2 / m_s2_per_unit_)) {
@@ -63,7 +64,8 @@ Screened<ImuMeasurement> ImuInput::read(const ImuReading& reading) const {
 
 Screened<TravelMeasurement> WheelInput::read(std::int64_t time_ns, const WheelReading& reading) {
   const char* fault = fault_of(reading.steering_rad.value_or(0), 2 * kPi);
-  for (std::size_t i = 0; i < reading.count && fault == nullptr; ++i) fault = fault_of(reading.values[i], kTopCount);
+  for (std::size_t i = 0; i < reading.count && fault == nullptr; ++i)
+    fault = fault_of(reading.values[i], kTopCount);
   if (fault != nullptr) {
     counter_.miss();
     return {std::nullopt, fault};
@@ -80,7 +82,8 @@ void WheelInput::set_aside(const WheelReading& reading) {
 }
 
 Screened<TravelMeasurement> OdometryInput::read(std::int64_t time_ns, const OdometryReading& reading) {
-  const char* fault = fault_of(Vector3{reading.vx_m_s.value_or(0), reading.vy_m_s.value_or(0), 0}, kTopSpeedMS);
+  const char* fault =
+      fault_of(Vector3{reading.vx_m_s.value_or(0), reading.vy_m_s.value_or(0), 0}, kTopSpeedMS);
   if (fault == nullptr) fault = fault_of(reading.wz_rad_s.value_or(0), kTopRateRadS);
   if (!reading.vx_m_s && !reading.vy_m_s && !reading.wz_rad_s) fault = kEmpty;
   if (fault != nullptr) return {std::nullopt, fault};
@@ -113,7 +116,9 @@ std::optional<double> RangeInput::clearance_m(std::int64_t time_ns) const {
     return std::abs(a.time_ns - time_ns) < std::abs(b.time_ns - time_ns);
   };
   std::partial_sort_copy(entries_.begin(), entries_.end(), nearest.begin(), nearest.end(), is_nearer);
-  const auto is_near = [&](const Entry& entry) { return std::abs(seconds_between(entry.time_ns, time_ns)) <= reach_s; };
+  const auto is_near = [&](const Entry& entry) {
+    return std::abs(seconds_between(entry.time_ns, time_ns)) <= reach_s;
+  };
   if (!is_near(nearest[0])) return std::nullopt;
   if (!is_near(nearest[2])) return nearest[0].range_m - mount_height_m_;
 

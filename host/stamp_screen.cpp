@@ -25,14 +25,17 @@ constexpr const char* kGap = "gap";
 
 // A change of time that is too large to be this stream's ordinary irregularity.
 double StampScreen::Stream::leap_s() const {
-  return cadence.period_s() > 0 ? std::clamp(4 * cadence.period_s(), kLeastLeapS, kLongestPeriodS) : kLongestPeriodS;
+  return cadence.period_s() > 0 ? std::clamp(4 * cadence.period_s(), kLeastLeapS, kLongestPeriodS)
+                                : kLongestPeriodS;
 }
 
 bool StampScreen::Stream::continues_outliers(std::int64_t stamp_ns) const {
-  return outliers.count > 0 && stamp_ns > outliers.last_ns && seconds_between(outliers.last_ns, stamp_ns) <= kLongestPeriodS;
+  return outliers.count > 0 && stamp_ns > outliers.last_ns &&
+         seconds_between(outliers.last_ns, stamp_ns) <= kLongestPeriodS;
 }
 
-std::optional<std::int64_t> StampScreen::place(std::size_t sensor, std::int64_t stamp_ns, SensorCounts& counts) {
+std::optional<std::int64_t> StampScreen::place(std::size_t sensor, std::int64_t stamp_ns,
+                                               SensorCounts& counts) {
   const auto drop = [&counts](const char* reason) {
     ++counts.dropped[reason];
     return std::nullopt;
@@ -74,7 +77,8 @@ bool StampScreen::fits(const Stream& stream, std::int64_t time_ns) const {
 // When a clock that several sensors share has stepped, the first to notice finds the offset for all.
 bool StampScreen::adopt_an_offset(Stream& stream, std::int64_t stamp_ns) const {
   for (const Stream& other : streams_) {
-    if (other.offset_ns != stream.offset_ns && other.has_begun() && fits(stream, stamp_ns + other.offset_ns)) {
+    if (other.offset_ns != stream.offset_ns && other.has_begun() &&
+        fits(stream, stamp_ns + other.offset_ns)) {
       stream.offset_ns = other.offset_ns;
       return true;
     }
@@ -106,18 +110,22 @@ const char* StampScreen::follow_outliers(Stream& stream) const {
   const std::int64_t period_ns = span_ns / outliers.count;
   const double ahead_s = seconds_between(outliers.newest_then_ns, outliers.first_ns + stream.offset_ns);
   const bool others_went_on = 3 * (newest_ns_ - outliers.newest_then_ns) > span_ns;
-  if (ahead_s > 0 && !others_went_on && ahead_s <= std::max(kLongestGapS, 5e-9 * static_cast<double>(period_ns))) {
+  if (ahead_s > 0 && !others_went_on &&
+      ahead_s <= std::max(kLongestGapS, 5e-9 * static_cast<double>(period_ns))) {
     return kGap;
   }
   // The first outlier was due one period after the last good sample, unless the stream had paused.
-  const bool had_paused = !stream.has_begun() || !stream.cadence.is_recent(outliers.newest_then_ns, kLeastLeapS);
-  const std::int64_t usual_ns = stream.cadence.period_s() > 0 ? whole_ns(stream.cadence.period_s()) : period_ns;
+  const bool had_paused =
+      !stream.has_begun() || !stream.cadence.is_recent(outliers.newest_then_ns, kLeastLeapS);
+  const std::int64_t usual_ns =
+      stream.cadence.period_s() > 0 ? whole_ns(stream.cadence.period_s()) : period_ns;
   const std::int64_t due_ns = had_paused ? outliers.newest_then_ns : stream.cadence.last_ns() + usual_ns;
   stream.offset_ns = std::max(due_ns + span_ns, newest_ns_ - whole_ns(kLateWindowS)) - outliers.last_ns;
   return kClockStep;
 }
 
-std::int64_t StampScreen::accept(Stream& stream, std::int64_t stamp_ns, const char* cause, SensorCounts& counts) {
+std::int64_t StampScreen::accept(Stream& stream, std::int64_t stamp_ns, const char* cause,
+                                 SensorCounts& counts) {
   const std::int64_t time_ns = stamp_ns + stream.offset_ns;
   if (stream.continues_outliers(stamp_ns) && (cause == kClockStep || stream.outliers.reason == kFarFuture)) {
     // What looked like stray stamps was the start of this.
@@ -135,7 +143,8 @@ std::int64_t StampScreen::accept(Stream& stream, std::int64_t stamp_ns, const ch
   std::int64_t slowest_ns = -stream.offset_ns;
   if (slowest_ns > reported_offset_ns_) {
     for (const Stream& other : streams_) {
-      if (other.cadence.is_recent(newest_ns_, kLeastSilenceS)) slowest_ns = std::min(slowest_ns, -other.offset_ns);
+      if (other.cadence.is_recent(newest_ns_, kLeastSilenceS))
+        slowest_ns = std::min(slowest_ns, -other.offset_ns);
     }
     reported_offset_ns_ = std::max(reported_offset_ns_, slowest_ns);
   }
