@@ -114,6 +114,8 @@ class Belief {
   /// Undoes what an assumption did: that `state` was drawn around zero with `old_variance`, where
   /// `new_variance`, which is larger, would have been right.
   void loosen(int state, double old_variance, double new_variance);
+  /// Adds a state for such an assumption. Undoing one leaves the others as they are.
+  int add_assumption();
 
   /// Adds an error to the values.
   void shift(const std::vector<double>& error);
@@ -132,6 +134,7 @@ class Belief {
     int rotation = kAbsent;  ///< in a pose's first state: its index in rotations_
     bool held = false;
     bool calibration = false;
+    bool assumption = false;
     std::array<Note, 2> notes{};  ///< the older first
   };
 

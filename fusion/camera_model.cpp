@@ -13,13 +13,14 @@ using Eigen::Vector3d;
 
 constexpr Calibration::Prior kMount{0, 0.015, 0.2};
 constexpr Calibration::Prior kTimeOffset{0, 0.02, 0.2, 0.5};
-constexpr double kHeightError = 0.003;  // how well a rig gives the height above the ground
 constexpr double kScaleLastsHeights = 30;
 constexpr double kOffsetWalkPerRootS = 5e-5;
 constexpr double kClearChange = 0.12;  // m/s or rad/s
 
 constexpr double kStillChiSquared = 45;  // six degrees of freedom: noise passes it once in 20 million frames
-constexpr double kLongestDoubtS = 2;
+// How long a camera stays outvoted, by wheels that agree with the filter, and by the IMU alone.
+constexpr double kDoubtAgainstTwoS = 2;
+constexpr double kDoubtAgainstOneS = 0.3;
 
 /// Whether the information bounds the travel in every direction along the ground.
 bool measures_travel(const Matrix6d& covariance) { return covariance(0, 0) + covariance(1, 1) < 4; }
@@ -49,6 +50,7 @@ void doubt_the_others(Belief& belief, MotionModel& motion, const Vector6d& resid
   const double turn_rad = residual.tail<3>().norm();
   span_s = std::max(span_s, 1e-3);
   motion.jolt(belief, {shift_m, turn_rad, shift_m / span_s, turn_rad / span_s});
+  for (const int axis : {3, 4}) belief.widen(motion.pose() + axis, 1, 0.03);
   for (const ImuModel& imu : motion.imus()) {
     for (int axis = 0; axis < 3; ++axis)
       belief.widen(imu.gyro_bias + axis, 1, std::min(0.1, turn_rad / span_s));
@@ -57,7 +59,7 @@ void doubt_the_others(Belief& belief, MotionModel& motion, const Vector6d& resid
 
 }  // namespace
 
-CameraModel::CameraModel(const Sensor& sensor, bool sets_clock, Belief& belief, MotionModel& motion,
+CameraModel::CameraModel(const Sensor& sensor, Standard standard, Belief& belief, MotionModel& motion,
                          Calibration& calibration) {
   const std::string stem = "sensors." + sensor.name + ".";
   states_.place_m = to_eigen(sensor.mount.xyz_m);
@@ -65,11 +67,11 @@ CameraModel::CameraModel(const Sensor& sensor, bool sets_clock, Belief& belief, 
   for (const char axis : {'x', 'y', 'z'}) {
     calibration.add(belief, stem + "mount_error_" + axis + "_deg", kMount, 1 / kRadPerDeg);
   }
-  if (!sets_clock) states_.time_offset = calibration.add(belief, stem + "time_offset_s", kTimeOffset);
+  if (!standard.of_time) states_.time_offset = calibration.add(belief, stem + "time_offset_s", kTimeOffset);
   for (const CameraRole role : sensor.camera.roles) {
     roles_.emplace_back().span.leg = motion.add_leg(belief);
     if (role != CameraRole::ground) continue;
-    states_.scale = belief.add(0, kHeightError, 0.1);
+    if (!standard.of_length) states_.scale = belief.add(0, 1.5 * kHeightError, 0.1);
     states_.scale_drift = belief.add(0, 1, 5);
   }
 }
@@ -98,6 +100,9 @@ std::optional<MotionModel::Jolt> CameraModel::watch(const FrameMeasurement& fram
         if (!moved || shift_m > moved->shift_m)
           moved = {shift_m, turn_rad, shift_m / interval_s, turn_rad / interval_s};
         role.still = motion->step;
+      } else if (!moved && !is_recent(role.compared_ns, time_ns)) {
+        // After a silence, the frame has to be compared with what the others made of it.
+        moved.emplace();
       }
     }
     if (frame.roles[i].is_key)
@@ -159,7 +164,8 @@ bool CameraModel::measure(Belief& belief, MotionModel& motion, Role& role, const
     const double span_s = seconds_between(role.compared_ns, time_ns);
     const double unchecked_s = std::min(seconds_between(role.accepted_ns, time_ns), 10.0);
     role.compared_ns = time_ns;
-    if (role.doubted_ns != kNeverNs && seconds_between(role.doubted_ns, time_ns) > kLongestDoubtS) {
+    const double patience_s = now.wheels && !now.wheels_slip ? kDoubtAgainstTwoS : kDoubtAgainstOneS;
+    if (role.doubted_ns != kNeverNs && seconds_between(role.doubted_ns, time_ns) > patience_s) {
       doubt_the_others(belief, motion, evidence.residual, role.span.travel_measured, span_s);
     }
     const Agreement agreement = weigh(belief, evidence, now, span_s, unchecked_s);
@@ -256,8 +262,15 @@ void CameraModel::choose_learning(Belief& belief, const Circumstances& now) cons
   const bool compared = now.gyro || now.wheels || now.constrained || now.cameras > 1;
   belief.hold(states_.mount, !(compared && now.moves()), 3);
   const bool length_compared = now.wheels_grip || now.inertial() || now.ground_cameras > 1;
-  belief.hold(states_.scale, !(length_compared && now.moves()), 2);
+  belief.hold(states_.scale, !(length_compared && now.moves()));
+  belief.hold(states_.scale_drift, !(length_compared && now.moves()));
   belief.hold(states_.time_offset, true);
+}
+
+double CameraModel::sure_lead_s(const Belief& belief) const {
+  const double lead_s = -time_offset_s(belief);
+  if (lead_s <= 0) return 0;
+  return lead_s * std::clamp(lead_s / std::sqrt(std::max(1e-12, belief.variance(states_.time_offset))) - 2, 0.0, 1.0);
 }
 
 bool CameraModel::is_healthy(std::int64_t time_ns) const {

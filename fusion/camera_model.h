@@ -15,8 +15,15 @@ namespace treadlight {
 /// One camera in the filter: a leg for each role's key frame, its calibration, and the gate.
 class CameraModel {
  public:
-  /// `sets_clock`: no other sensor could tell whether this one's stamps are late.
-  CameraModel(const Sensor& sensor, bool sets_clock, Belief& belief, MotionModel& motion,
+  static constexpr double kHeightError = 0.003;  ///< how well a rig gives the height above the ground
+
+  /// In what this camera is the standard that the other sensors are measured against.
+  struct Standard {
+    bool of_time = false;
+    bool of_length = false;
+  };
+
+  CameraModel(const Sensor& sensor, Standard standard, Belief& belief, MotionModel& motion,
               Calibration& calibration);
 
   /// Gives how far the pictures have moved since they last did, if that is more than their noise.
@@ -32,6 +39,8 @@ class CameraModel {
   void choose_learning(Belief& belief, const Circumstances& now) const;
 
   double time_offset_s(const Belief& belief) const { return belief.value(states_.time_offset); }
+  /// How far this camera's stamps are ahead of the other sensors', fading to zero where that is unsure.
+  double sure_lead_s(const Belief& belief) const;
   double period_s() const { return cadence_.period_s(); }
   bool sees_turning(std::int64_t time_ns) const { return is_recent(turning_seen_ns_, time_ns); }
   bool sees_travel(std::int64_t time_ns) const { return is_recent(travel_seen_ns_, time_ns); }

@@ -30,13 +30,18 @@ Filter::Filter(const Rig& rig, const std::shared_ptr<Fixed>& fixed)
     return sensor.type == SensorType::camera || sensor.type == SensorType::range;
   });
   std::size_t imus = 0;
+  bool scale_is_set = false;
   for (const Sensor& sensor : rig.sensors) {
     std::size_t& model = fixed->model_of_sensor.emplace_back();
     if (sensor.type == SensorType::imu) {
       model = imus++;
     } else if (sensor.type == SensorType::camera) {
       model = cameras_.size();
-      cameras_.emplace_back(sensor, cameras_only && cameras_.empty(), belief_, motion_, fixed->calibration);
+      const auto& roles = sensor.camera.roles;
+      const bool sets_scale = !scale_is_set && std::count(roles.begin(), roles.end(), CameraRole::ground) > 0;
+      if (sets_scale) history_.set_scale_sigma(CameraModel::kHeightError);
+      scale_is_set = scale_is_set || sets_scale;
+      cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && cameras_.empty(), sets_scale}, belief_, motion_, fixed->calibration);
     } else if (sensor.type != SensorType::range) {
       model = travels_.size();
       travels_.emplace_back(rig.drive, sensor, belief_, motion_, fixed->calibration);
@@ -105,7 +110,7 @@ void Filter::apply_imu(std::size_t imu, std::int64_t time_ns, const ImuMeasureme
 void Filter::apply_travel(TravelModel& model, const TravelMeasurement& measurement) {
   if (model.add(time_ns(), measurement)) {
     // With an accelerometer that has felt nothing, the wheels have yet to prove that the robot moves.
-    const double shift_m = motion_.has_accelerometer() ? 0 : model.collected_m();
+    const double shift_m = std::min(model.collected_m(), motion_.has_accelerometer() ? 1e-3 : 1);
     const double turn_rad = motion_.has_gyro() ? 0 : std::abs(measurement.travel.turn_rad.value_or(0));
     note_motion(time_ns(), {shift_m, turn_rad, 50 * shift_m, 50 * turn_rad});
   }
@@ -114,7 +119,7 @@ void Filter::apply_travel(TravelModel& model, const TravelMeasurement& measureme
     model.wait();
     return;
   }
-  const double doubt_m_s = model.apply(belief_, prepare_update());
+  const double doubt_m_s = model.apply(belief_, motion_, prepare_update());
   if (doubt_m_s > 0) motion_.jolt(belief_, {0, 0, doubt_m_s, 0});
 }
 
@@ -292,6 +297,13 @@ Estimate Filter::estimate() const {
   estimate.position_m = belief_.vector(motion_.pose());
   estimate.odom_from_body = belief_.rotation(motion_.pose());
   estimate.twist = motion_.twist(belief_);
+  // A stamp can be late but not early. If a camera's seem early, the other sensors' are late, and so is the belief.
+  double lag_s = 0;
+  for (const CameraModel& camera : cameras_) lag_s = std::max(lag_s, camera.sure_lead_s(belief_));
+  if (lag_s > 0) {
+    estimate.position_m += estimate.odom_from_body * estimate.twist.head<3>() * lag_s;
+    estimate.odom_from_body *= rotation_from_vector(estimate.twist.tail<3>() * lag_s);
+  }
   estimate.pose_covariance = history_.covariance(belief_);
   estimate.twist_covariance = motion_.twist_covariance(belief_);
   estimate.resting = motion_.is_resting();

@@ -308,6 +308,22 @@ void MotionModel::jolt(Belief& belief, const Jolt& size) {
   propagate(belief, Stride{}, Matrix6d::Identity(), errors);
 }
 
+void MotionModel::misplace(Belief& belief, const Vector6d& direction, const LinearForm& error) {
+  std::vector<Change>& changes = changes_.items;
+  changes.clear();
+  for (const int moved : poses_) {
+    for (int i = 0; i < 6; ++i) {
+      const double share = belief.rotation(moved).row(i % 3).dot(direction.segment<3>(i - i % 3));
+      if (share == 0) continue;
+      Change& change = changes.emplace_back();
+      change.state = moved + i;
+      change.form.add(moved + i, 1);
+      for (const LinearForm::Term& term : error) change.form.add(term.state, share * term.weight);
+    }
+  }
+  belief.transform(changes.data(), changes.size());
+}
+
 void MotionModel::set_resting(Belief& belief, bool resting) {
   settle(belief);
   resting_ = resting;

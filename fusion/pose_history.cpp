@@ -56,6 +56,8 @@ Matrix6d PoseHistory::covariance(const Belief& belief) const {
   for (int i = 0; i < 2; ++i) both.row(i) += swing[i] * both.row(9);
   Matrix6d sum = both.topLeftCorner<6, 6>();
   sum.diagonal().head<2>().array() += squared(adrift_m_);
+  const Eigen::Vector3d stretch_m = scale_sigma_ * belief.vector(pose_);
+  sum.topLeftCorner<3, 3>() += stretch_m * stretch_m.transpose();
   return sum;
 }
 

@@ -19,6 +19,8 @@ class PoseHistory {
   void close(Belief& belief);
   /// Adds an error of position that no state accounts for. Such errors add up in full.
   void add_drift(double distance_m) { adrift_m_ += distance_m; }
+  /// The relative error of the standard of length, which no sensor can correct.
+  void set_scale_sigma(double sigma) { scale_sigma_ = sigma; }
   /// For a belief that was made anew, with the pose in place.
   void resume(Belief& belief, const Matrix6d& covariance);
 
@@ -32,6 +34,7 @@ class PoseHistory {
   int closed_;  ///< x, y, z, heading
   Eigen::Vector3d closed_at_m_ = Eigen::Vector3d::Zero();
   double adrift_m_ = 0;
+  double scale_sigma_ = 0;
 };
 
 }  // namespace treadlight

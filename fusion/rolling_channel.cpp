@@ -28,7 +28,7 @@ Witnesses turn_witnesses(const Circumstances& now) {
 }
 
 RollingChannel::RollingChannel(Belief& belief, MotionModel& motion, const Vector6d& weights)
-    : gap_(motion.add_integral(belief, weights)), slid_(belief.add(0, 0)) {}
+    : gap_(motion.add_integral(belief, weights)), slid_(belief.add_assumption()) {}
 
 void RollingChannel::restart(Belief& belief) {
   for (const int state : {gap_, slid_}) {
@@ -72,7 +72,7 @@ bool RollingChannel::test(Belief& belief, const Claim& claim, const Witnesses& w
   }
 
   // What the other sensors alone say of the recent error: the belief, divided by the assumption.
-  const double explained = std::max(1e-6, 1 - belief.variance(slid_) / assumed_m2_);
+  const double explained = std::max(1e-3, 1 - belief.variance(slid_) / assumed_m2_);
   const double slid_m = belief.value(slid_) / explained;
   const double grip_m2 = std::max(0.0, belief.variance(slid_)) / explained + gripping_m2_ +
                          squared(harmless_slip_m_s(claim) * window_s_);

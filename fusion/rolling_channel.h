@@ -43,6 +43,8 @@ class RollingChannel {
   /// Call after measure. Gives true when wheels were let back in against an IMU that has drifted.
   bool test(Belief& belief, const Claim& claim, const Witnesses& witnesses);
 
+  /// The travel since the last claim, as the filter has it.
+  double expected_m(const Belief& belief) const { return belief.value(gap_); }
   bool is_slipping() const { return log_odds_ > 0; }
   /// Whether the last test saw nothing that might be the start of a slip.
   bool is_calm() const { return calm_; }

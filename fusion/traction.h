@@ -12,9 +12,9 @@ namespace treadlight {
 struct Traction {
   double forward = 0.004;
   double across = 0.003;      ///< sideways, and in turning as rim travel, from driving forward
-  double turning = 0.005;     ///< in turning, from turning; half of it sideways and forward
+  double turning = 0.015;     ///< in turning, from turning; half of it sideways and forward
   double strafing = 0.01;     ///< from driving sideways
-  double track_sigma = 0.05;  ///< relative error of the rig's track
+  double track_sigma = 0.12;  ///< relative error of the rig's track
   double slide_sigma = 0.05;  ///< of the slide in a turn, per radian, relative to the turning lever
 
   /// Errors last for a time rather than a distance, so a fast robot averages fewer of them.
@@ -30,9 +30,9 @@ inline Traction traction_of(DriveType type) {
       return {0.005, 0.004, 0.04, 0.01, 0.3, 0.6};
     case DriveType::mecanum:
     case DriveType::omni:
-      return {0.005, 0.005, 0.01, 0.01, 0.08, 0};
+      return {0.005, 0.005, 0.015, 0.01, 0.12, 0};
     case DriveType::ackermann:
-      return {0.004, 0.003, 0.015, 0.01, 0.08, 0.25};
+      return {0.004, 0.003, 0.015, 0.01, 0.12, 0.25};
     default:
       return {};
   }

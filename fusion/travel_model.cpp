@@ -46,13 +46,13 @@ TravelModel::TravelModel(const Drive& drive, const Sensor& sensor, Belief& belie
     : traction_(traction_of(drive.type)), lever_m_(turning_lever_m(drive)) {
   const bool wheels = sensor.type == SensorType::wheels;
   const Mount mount = wheels ? Mount{} : sensor.mount;
-  const Eigen::Matrix3d axes = body_from_sensor(mount);
+  axes_ = body_from_sensor(mount);
   Vector6d turning;
-  turning << Vector3d::Zero(), axes.col(2) * lever_m_;
-  channels_.emplace_back(belief, motion, along(axes.col(0), to_eigen(mount.xyz_m)));
+  turning << Vector3d::Zero(), axes_.col(2) * lever_m_;
+  channels_.emplace_back(belief, motion, along(axes_.col(0), to_eigen(mount.xyz_m)));
   channels_.emplace_back(belief, motion, turning);
   if (!wheels || is_holonomic(drive.type))
-    channels_.emplace_back(belief, motion, along(axes.col(1), to_eigen(mount.xyz_m)));
+    channels_.emplace_back(belief, motion, along(axes_.col(1), to_eigen(mount.xyz_m)));
 
   const std::string stem = "sensors." + sensor.name + ".";
   const Calibration::Prior turn_gain{1, traction_.track_sigma, 0.8, 0.2};
@@ -113,6 +113,31 @@ Claim TravelModel::claim(const Belief& belief, std::size_t direction, const Vect
   return claim;
 }
 
+// A filter likes small motions, and would shrink them through any uncertain gain. These two cases see to it
+// that only another sensor's evidence bears on the calibration.
+Claim TravelModel::weigh_claim(Belief& belief, MotionModel& motion, std::size_t direction, bool witnessed) const {
+  Claim said = claim(belief, direction, collected_m_);
+  if (witnessed) {
+    // The slope is taken at the expected travel, which has none of this reading's noise.
+    const int gain = direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
+    const double slope = belief.value(scale_) * (gain == kAbsent ? 1 : belief.value(gain));
+    Vector3d expected_m = collected_m_;
+    expected_m[static_cast<int>(direction)] += (channels_[direction].expected_m(belief) - said.travel_m) / slope;
+    said.by_calibration = claim(belief, direction, expected_m).by_calibration;
+    return said;
+  }
+  // The reading is taken at its word, and the calibration's uncertainty goes straight to the pose.
+  Vector6d moved = Vector6d::Zero();
+  if (direction == kTurn) {
+    moved.tail<3>() = axes_.col(2) / lever_m_;
+  } else {
+    moved.head<3>() = axes_.col(direction == kForward ? 0 : 1);
+  }
+  motion.misplace(belief, moved, said.by_calibration);
+  said.by_calibration = {};
+  return said;
+}
+
 void TravelModel::add_noise(Claim& claim, std::size_t direction) {
   const double dt = claim.interval_s;
   const auto creep_m2 = [&](double figure, std::size_t cause) {
@@ -140,7 +165,7 @@ void TravelModel::add_noise(Claim& claim, std::size_t direction) {
                     squared(kStampJitterS * speed_m_s) + squared(kLeastErrorM);
 }
 
-double TravelModel::apply(Belief& belief, const Circumstances& now) {
+double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstances& now) {
   const double interval_s = seconds_between(applied_ns_, last_ns());
   double doubt_m_s = 0;
   bool calm = true;
@@ -152,7 +177,8 @@ double TravelModel::apply(Belief& belief, const Circumstances& now) {
       running_[direction] = true;
       continue;
     }
-    Claim said = claim(belief, direction, collected_m_);
+    const Witnesses witnesses = direction == kTurn ? turn_witnesses(now) : travel_witnesses(now);
+    Claim said = weigh_claim(belief, motion, direction, witnesses.steady || witnesses.drifting);
     said.interval_s = interval_s;
     said.speed_m_s = collected_m_.cwiseAbs().sum() / interval_s;
     add_noise(said, direction);
@@ -161,7 +187,7 @@ double TravelModel::apply(Belief& belief, const Circumstances& now) {
       said.creep_m2 += squared(channels_[kTurn].slip_speed_m_s()) * 0.1 * interval_s;
     }
     channel.measure(belief, said);
-    const Witnesses witnesses = direction == kTurn ? turn_witnesses(now) : travel_witnesses(now);
+    
     if (channel.test(belief, said, witnesses)) doubt_m_s = std::max(doubt_m_s, channel.slip_speed_m_s());
     calm = calm && channel.is_calm() && !channel.is_slipping();
   }

@@ -26,7 +26,7 @@ class TravelModel {
   double collected_m() const { return collected_m_.norm(); }
   /// Updates the belief with what has been collected. Gives the speed by which the belief may be wrong
   /// if the wheels had to be let back in, and else zero.
-  double apply(Belief& belief, const Circumstances& now);
+  double apply(Belief& belief, MotionModel& motion, const Circumstances& now);
   /// At rest: what has been collected stays, and counts once the robot moves.
   void wait() {
     applied_ns_ = last_ns();
@@ -61,11 +61,13 @@ class TravelModel {
     int readings = 0;
   };
 
+  Claim weigh_claim(Belief& belief, MotionModel& motion, std::size_t direction, bool witnessed) const;
   void add_noise(Claim& claim, std::size_t direction);
   void drift(Belief& belief, const Circumstances& now, double interval_s);
 
   Traction traction_;
   double lever_m_;
+  Eigen::Matrix3d axes_;  ///< the sensor's, in the body
   std::vector<RollingChannel> channels_;
   std::array<History, 3> histories_{};
   std::array<bool, 3> measured_{};

@@ -91,9 +91,15 @@ bool StampScreen::outliers_are_right(const Stream& stream) const {
   const Outliers& outliers = stream.outliers;
   const double span_s = seconds_between(outliers.first_ns, outliers.last_ns);
   if (outliers.count < (span_s > 0.05 && span_s <= stream.leap_s() ? 1 : 2)) return false;
-  // After a small step back, the stamps soon catch up by themselves.
+  
   const double behind_s = seconds_between(outliers.first_ns + stream.offset_ns, stream.cadence.last_ns());
-  if (behind_s >= 0) return behind_s > std::min(stream.leap_s(), 1.0);
+  if (behind_s >= 0) {
+    // Stamps that fill a gap show that the one after it was early. They, and those after a tiny step back,
+    // soon catch up by themselves.
+    const double into_gap_s = seconds_between(stream.skipped_from_ns, outliers.first_ns + stream.offset_ns);
+    const bool fills_gap = into_gap_s > 0 && into_gap_s < 3.5 * stream.cadence.period_s() && behind_s < stream.leap_s();
+    return !fills_gap && behind_s > std::min(3.5 * stream.cadence.period_s(), 1.0);
+  }
   // After a leap forward, wait until the other sensors have had a turn to show whether they leapt too.
   double turn_s = std::numeric_limits<double>::infinity();
   for (const Stream& other : streams_) {
@@ -134,6 +140,9 @@ std::int64_t StampScreen::accept(Stream& stream, std::int64_t stamp_ns, const ch
     counts.dropped[cause] += stream.outliers.count;
   }
   if (stream.cadence.period_s() > 0 && !stream.cadence.is_recent(time_ns, 0.1)) ++counts.noticed[kGap];
+  if (seconds_between(stream.cadence.last_ns(), time_ns) > 2.5 * stream.cadence.period_s()) {
+    stream.skipped_from_ns = stream.cadence.last_ns();
+  }
   stream.outliers = {};
   stream.cadence.tick(time_ns);
   stream.last_stamp_ns = stamp_ns;

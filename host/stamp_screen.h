@@ -42,6 +42,7 @@ class StampScreen {
     Cadence cadence;
     std::int64_t offset_ns = 0;  ///< from its stamps to the steady clock
     std::int64_t last_stamp_ns = kNeverNs;
+    std::int64_t skipped_from_ns = kNeverNs;  ///< the time before its latest gap
     Outliers outliers;
 
     bool has_begun() const { return cadence.last_ns() != kNeverNs; }

@@ -228,6 +228,16 @@ TEST(Learning, FindsTheCalibrationWhileDriving) {
   EXPECT_NEAR(run.learnt("sensors.camera.time_offset_s"), 0.025, 0.001);
 }
 
+TEST(Learning, AnImuThatLagsTheCameraDoesNotDelayThePose) {
+  Log log = simulate(with_sensors(driving(winding_legs(16)), "ic"));
+  for (Sample& sample : log.samples) sample.time_ns += sample.sensor == 0 ? 40'000'000 : 0;
+  std::stable_sort(log.samples.begin(), log.samples.end(), [](const Sample& a, const Sample& b) { return a.time_ns < b.time_ns; });
+  const Replay run = replay(log);
+  EXPECT_NEAR(run.learnt("sensors.camera.time_offset_s"), -0.04, 0.003);
+  const State& turning = run.at(15.7);
+  EXPECT_NEAR(planar_error(turning, log.truth_at(turning.time_ns))[2], 0, 0.008);  // the lag is worth 0.032
+}
+
 TEST(Learning, LeavesAloneWhatTheMotionDoesNotShow) {
   Scenario straight = flawed_skid_steer(0);
   straight.legs = {{1}, {10, 0.8}};

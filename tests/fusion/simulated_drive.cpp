@@ -63,9 +63,7 @@ Path follow_legs(const Scenario& scenario, Noise& noise) {
   const bool rolls = scenario.drive != DriveType::free;
   const double lever = lever_m(scenario.drive);
   const double across = is_skid(scenario.drive) ? 0.004 : can_strafe(scenario.drive) ? 0.005 : 0.003;
-  const double turning = is_skid(scenario.drive)                  ? 0.04
-                         : scenario.drive == DriveType::ackermann ? 0.015
-                                                                  : 0.007;
+  const double turning = is_skid(scenario.drive)                  ? 0.04 : 0.015;
   double seconds = 0;
   for (const Leg& leg : scenario.legs) seconds += leg.seconds;
 
@@ -103,7 +101,7 @@ Path follow_legs(const Scenario& scenario, Noise& noise) {
       const Vector3d heading(0, 0, yaw_rad + now.turn_rad_s * kStepS / 2);
       place_m += rotation_from_vector(heading) * Vector3d(now.forward_m_s, left_m_s, 0) * kStepS;
       yaw_rad += now.turn_rad_s * kStepS;
-      driven_m += speed_m_s * kStepS;
+      driven_m += std::min(speed_m_s, 1.0) * kStepS;  // springs keep a fast body from following every bump
     }
     const auto bump = [&](int axis, double per_m) {
       return (std::sin(per_m * driven_m + phase_rad[axis]) - std::sin(phase_rad[axis])) * 0.003;
@@ -253,7 +251,7 @@ Flaws typical_flaws(DriveType drive, std::uint64_t seed) {
   flaws.gyro_scale = to_array(Vector3d::Ones() + noise.vector(0.007));
   flaws.accel_bias_m_s2 = to_array(noise.vector(0.08));
   flaws.wheel_scale = 1 + noise(0.025);
-  flaws.turn_gain = std::max(0.4, 1 + noise(is_skid(drive) ? 0.3 : 0.06));
+  flaws.turn_gain = std::max(0.4, 1 + noise(is_skid(drive) ? 0.3 : 0.12));
   flaws.veer_rad_m = noise(0.003 * (is_steered(drive) ? 2 : 1) / lever_m(drive));
   flaws.slide_m_rad = noise(is_skid(drive)                  ? 0.15
                             : drive == DriveType::ackermann ? 0.06
@@ -261,7 +259,7 @@ Flaws typical_flaws(DriveType drive, std::uint64_t seed) {
                                                             : 0.012);
   flaws.side_gain = [gain = 1 + noise(0.06)](double /*time_s*/) { return gain; };
   flaws.mount_error_rad = to_array(noise.vector(0.015));
-  flaws.camera_late_s = kStepS * std::round(noise(0.02) / kStepS);
+  flaws.camera_late_s = kStepS * std::round(std::abs(noise(0.02)) / kStepS);
   flaws.camera_scale = 1 + noise(0.003);
   return flaws;
 }

@@ -77,6 +77,13 @@ TEST(BadStamps, StrayOnesAreDroppedWithTheirReason) {
   }
 }
 
+TEST(BadStamps, OneThatIsALittleEarlyIsNoClockStep) {
+  Log log = clean_log();
+  spoil(log, kImu, 420, [](Sample& sample) { sample.time_ns += kSecondNs / 10; });
+  const Replay run = expect_unharmed(log, clean_log(), 0.01);
+  EXPECT_EQ(dropped(run, kImu, "clock step"), 0);
+}
+
 TEST(BadStamps, RepeatedRowsCountOnce) {
   const Log clean = clean_log(WheelQuantity::delta, 0);
   Log log = clean_log(WheelQuantity::delta, 0);
@@ -95,13 +102,13 @@ TEST(BadStamps, TheTicksOfADeltaWithABadStampAreKept) {
 }
 
 TEST(BadStamps, AStepOfTheClockIsFollowed) {
-  for (const std::int64_t step_s : {-3600, -2, 60, 86400}) {
+  for (const double step_s : {-3600.0, -2.0, -0.2, 60.0, 86400.0}) {
     Log log = clean_log();
     for (Sample& sample : log.samples)
-      sample.time_ns += seconds_of(sample.time_ns) > 4 ? step_s * kSecondNs : 0;
+      sample.time_ns += seconds_of(sample.time_ns) > 4 ? std::llround(step_s * kSecondNs) : 0;
     const Replay run = expect_unharmed(log, clean_log(), 0.01);
     // Times follow a step forward, and run on through a step back.
-    EXPECT_NEAR(seconds_of(run.states.back().time_ns), 10.5 + std::max<double>(step_s, 0), 0.1);
+    EXPECT_NEAR(seconds_of(run.states.back().time_ns), 10.5 + std::max(step_s, 0.0), 0.1);
     EXPECT_GT(dropped(run, kImu, "clock step"), 0) << step_s;
     EXPECT_EQ(dropped(run, kImu, "far-future stamp") + dropped(run, kImu, "backward stamp"), 0) << step_s;
   }
@@ -137,7 +144,7 @@ TEST(BadValues, NanAndAbsurdOnesAreDroppedWithTheirReason) {
 
 TEST(BadValues, AnUnsetImuMessageIsNotTakenForFreeFall) {
   Log log = clean_log();
-  log.samples[0].reading = ImuReading{Vector3{}, Vector3{}};
+  log.samples.insert(log.samples.begin(), {kImu, Log::kStartNs - Log::kStepNs, ImuReading{Vector3{}, Vector3{}}});
   const int count = spoil(log, kImu, 29, [](Sample& sample) {
     sample.reading = ImuReading{Vector3{}, Vector3{}};
   });
