@@ -1,9 +1,8 @@
-#include "treadlight/flow.h"
-
 #include <gtest/gtest.h>
 
 #include "tests/kernels/test_pictures.h"
 #include "treadlight/error.h"
+#include "treadlight/flow.h"
 
 namespace treadlight {
 namespace {
