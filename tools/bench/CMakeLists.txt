@@ -4,7 +4,7 @@ if(NOT benchmark_FOUND OR NOT OpenCV_FOUND OR NOT TREADLIGHT_TESTS OR TREADLIGHT
   return()
 endif()
 
-add_executable(treadlight-bench ground_frame.cpp)
+add_executable(treadlight-bench flow_kernels.cpp ground_frame.cpp)
 target_link_libraries(treadlight-bench
-  PRIVATE treadlight_host treadlight_sim benchmark::benchmark opencv_core opencv_imgproc opencv_video)
+  PRIVATE treadlight_backends treadlight_host treadlight_sim benchmark::benchmark opencv_core opencv_imgproc opencv_video)
 set_target_properties(treadlight-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
