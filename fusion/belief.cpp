@@ -98,8 +98,8 @@ void Belief::revert_calibration() {
     if (!states_[state].calibration || !(learnt_variance > 0 && variance(state) > 0)) continue;
     // The motion states go along, as far as they depend on this one.
     for (std::size_t i = 0; i < n; ++i) {
- along[i] = states_[i].calibration || states_[i].assumption ? 0 : column(state)[i] / variance(state);
-}
+      along[i] = states_[i].calibration || states_[i].assumption ? 0 : column(state)[i] / variance(state);
+    }
     along[state] = 1;
     const double change = (notes[0].value - value(state)) / std::sqrt(learnt_variance);
     for (double& share : along) share *= std::sqrt(learnt_variance);
@@ -134,9 +134,11 @@ void Belief::multiply(const LinearForm& form, double* __restrict product) {
   std::fill_n(product, n, 0.0);
   const LinearForm::Term* term = form.begin();
   for (; form.end() - term >= 4; term += 4) {
-    const std::array<const double*, 4> c{column(term[0].state), column(term[1].state), column(term[2].state), column(term[3].state)};
+    const std::array<const double*, 4> c{column(term[0].state), column(term[1].state), column(term[2].state),
+                                         column(term[3].state)};
     const std::array<double, 4> w{term[0].weight, term[1].weight, term[2].weight, term[3].weight};
-    for (std::size_t i = 0; i < n; ++i) product[i] += (w[0] * c[0][i] + w[1] * c[1][i]) + (w[2] * c[2][i] + w[3] * c[3][i]);
+    for (std::size_t i = 0; i < n; ++i)
+      product[i] += (w[0] * c[0][i] + w[1] * c[1][i]) + (w[2] * c[2][i] + w[3] * c[3][i]);
   }
   for (; term != form.end(); ++term) add_scaled(product, column(term->state), term->weight, n);
 }
@@ -214,19 +216,21 @@ void Belief::update(int state, double measured, double noise_variance) {
 }
 
 // This is an update with negative noise. Held states took nothing from the assumption, and give nothing back.
-void Belief::loosen(int state, double old_variance, double new_variance) {
+void Belief::loosen(int state, double old_variance, double new_variance, double most_change) {
   const std::size_t n = states_.size();
   if (!(new_variance > old_variance && old_variance > 0)) return;
   // Where the other evidence is faint, its sign would be amplified along with any error of the model.
-  const double spread = std::max(1 / (1 / old_variance - 1 / new_variance) - variance(state), 0.1 * old_variance);
+  const double spread =
+      std::max(1 / (1 / old_variance - 1 / new_variance) - variance(state), 0.1 * old_variance);
   const double inverse_sigma = 1 / std::sqrt(spread);
   std::vector<double>& root = correction_.items;
   root.resize(n);
   for (std::size_t i = 0; i < n; ++i) {
- root[i] = states_[i].held || states_[i].assumption ? 0 : column(state)[i] * inverse_sigma;
-}
-root[state] = variance(state) * inverse_sigma;
-  widen_along(root, value(state) * inverse_sigma);
+    root[i] = states_[i].held || states_[i].assumption ? 0 : column(state)[i] * inverse_sigma;
+  }
+  root[state] = variance(state) * inverse_sigma;
+  const double most_step = most_change / std::max(root[state], 1e-12);
+  widen_along(root, std::clamp(value(state) * inverse_sigma, -most_step, most_step));
 }
 
 void Belief::shift(const std::vector<double>& error) {

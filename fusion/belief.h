@@ -112,8 +112,8 @@ class Belief {
   void update(const Evidence& evidence);
   void update(int state, double measured, double noise_variance);
   /// Undoes what an assumption did: that `state` was drawn around zero with `old_variance`, where
-  /// `new_variance`, which is larger, would have been right.
-  void loosen(int state, double old_variance, double new_variance);
+  /// `new_variance`, which is larger, would have been right. The state moves by at most `most_change`.
+  void loosen(int state, double old_variance, double new_variance, double most_change);
   /// Adds a state for such an assumption. Undoing one leaves the others as they are.
   int add_assumption();
 

@@ -24,7 +24,7 @@ Vector6d twist_doubt(const Circumstances& now, double unchecked_s) {
   const double speed_m_s = now.velocity_m_s.norm();
   const double rate_rad_s = now.rate_rad_s.norm();
   const double linear_m_s =
-      now.inertial() ? 0.015 + 0.03 * unchecked_s + 0.01 * speed_m_s : 0.3 + 0.3 * speed_m_s;
+      now.inertial() ? 0.015 + 0.03 * unchecked_s + 0.04 * speed_m_s : 0.3 + 0.3 * speed_m_s;
   const double angular_rad_s = now.gyro ? 0.003 + 0.01 * rate_rad_s : 0.3 + 0.5 * rate_rad_s;
   Vector6d doubt;
   doubt << Eigen::Vector3d::Constant(linear_m_s), Eigen::Vector3d::Constant(angular_rad_s);

@@ -270,7 +270,8 @@ void CameraModel::choose_learning(Belief& belief, const Circumstances& now) cons
 double CameraModel::sure_lead_s(const Belief& belief) const {
   const double lead_s = -time_offset_s(belief);
   if (lead_s <= 0) return 0;
-  return lead_s * std::clamp(lead_s / std::sqrt(std::max(1e-12, belief.variance(states_.time_offset))) - 2, 0.0, 1.0);
+  return lead_s *
+         std::clamp(lead_s / std::sqrt(std::max(1e-12, belief.variance(states_.time_offset))) - 2, 0.0, 1.0);
 }
 
 bool CameraModel::is_healthy(std::int64_t time_ns) const {

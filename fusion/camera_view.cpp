@@ -82,7 +82,8 @@ Evidence camera_evidence(const Belief& belief, const CameraStates& camera, const
       turn_rad;
 
   // A sudden start is predicted as no travel, which would leave mount and scale without effect.
-  const bool sudden = span.travel_measured && evidence.residual.head<3>().norm() > 0.2 * seen.translation_m.norm();
+  const bool sudden =
+      span.travel_measured && evidence.residual.head<3>().norm() > 0.2 * seen.translation_m.norm();
   const Vector3d travel_m = sudden ? Vector3d(measured.translation_m / scale) : seen.translation_m;
   const Matrix3d& key_turn = before.earlier_from_later;
   const Matrix3d shift_by_leg = scale * mounted_from_body * key_turn;

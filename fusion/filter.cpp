@@ -41,7 +41,8 @@ Filter::Filter(const Rig& rig, const std::shared_ptr<Fixed>& fixed)
       const bool sets_scale = !scale_is_set && std::count(roles.begin(), roles.end(), CameraRole::ground) > 0;
       if (sets_scale) history_.set_scale_sigma(CameraModel::kHeightError);
       scale_is_set = scale_is_set || sets_scale;
-      cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && cameras_.empty(), sets_scale}, belief_, motion_, fixed->calibration);
+      cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && cameras_.empty(), sets_scale},
+                            belief_, motion_, fixed->calibration);
     } else if (sensor.type != SensorType::range) {
       model = travels_.size();
       travels_.emplace_back(rig.drive, sensor, belief_, motion_, fixed->calibration);
@@ -78,7 +79,7 @@ bool Filter::apply(const Measurement& measurement, std::int64_t effect_ns) {
           apply_frame(cameras_[model], std::get<FrameMeasurement>(measurement.value), measurement.time_ns);
     }
   }
-  // Between the samples of wheels, the covariance is left in peace.
+  // Settling the covariance at every IMU sample would cost several times as much.
   if (!std::holds_alternative<ImuMeasurement>(measurement.value) || !sees_travel(time_ns()) ||
       seconds_between(assumed_ns_, time_ns()) > 2 * kAssumptionPeriodS) {
     apply_assumptions();
@@ -297,7 +298,8 @@ Estimate Filter::estimate() const {
   estimate.position_m = belief_.vector(motion_.pose());
   estimate.odom_from_body = belief_.rotation(motion_.pose());
   estimate.twist = motion_.twist(belief_);
-  // A stamp can be late but not early. If a camera's seem early, the other sensors' are late, and so is the belief.
+  // A stamp can be late but not early. If a camera's seem early, the other sensors' are late, and so is the
+  // belief.
   double lag_s = 0;
   for (const CameraModel& camera : cameras_) lag_s = std::max(lag_s, camera.sure_lead_s(belief_));
   if (lag_s > 0) {

@@ -308,7 +308,7 @@ void MotionModel::jolt(Belief& belief, const Jolt& size) {
   propagate(belief, Stride{}, Matrix6d::Identity(), errors);
 }
 
-void MotionModel::misplace(Belief& belief, const Vector6d& direction, const LinearForm& error) {
+void MotionModel::misplace(Belief& belief, const Vector6d& direction, const LinearForm& error, double sigma) {
   std::vector<Change>& changes = changes_.items;
   changes.clear();
   for (const int moved : poses_) {
@@ -317,6 +317,7 @@ void MotionModel::misplace(Belief& belief, const Vector6d& direction, const Line
       if (share == 0) continue;
       Change& change = changes.emplace_back();
       change.state = moved + i;
+      change.noise[0] = share * sigma;
       change.form.add(moved + i, 1);
       for (const LinearForm::Term& term : error) change.form.add(term.state, share * term.weight);
     }

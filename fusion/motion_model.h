@@ -37,8 +37,9 @@ class MotionModel {
   void advance(Belief& belief, std::int64_t time_ns);
   void settle(Belief& belief);
   void jolt(Belief& belief, const Jolt& size);
-  /// Adds `error` times `direction`, which is in body axes like a twist, to the error of every pose.
-  void misplace(Belief& belief, const Vector6d& direction, const LinearForm& error);
+  /// Adds `error`, and noise of `sigma`, times `direction`, which is in body axes like a twist, to the error
+  /// of every pose.
+  void misplace(Belief& belief, const Vector6d& direction, const LinearForm& error, double sigma);
   /// At rest the poses stand still, whatever the IMU reads.
   void set_resting(Belief& belief, bool resting);
 

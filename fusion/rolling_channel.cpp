@@ -91,7 +91,8 @@ bool RollingChannel::test(Belief& belief, const Claim& claim, const Witnesses& w
     const double loosened_m2 = assumed_m2_ + slip_m2 + squared(slid_m);
     // The slip began before the test could be sure of it.
     belief.hold_calibration();
-    belief.loosen(slid_, assumed_m2_, loosened_m2);
+    // An error larger than one window can hold is an older one that has only now come to light.
+    belief.loosen(slid_, assumed_m2_, loosened_m2, typical_slip_m_s(claim) * 2 * window_s_);
     belief.revert_calibration();
     assumed_m2_ = loosened_m2;
   }

@@ -31,6 +31,7 @@ constexpr double kWidestVeer = 0.02;
 constexpr double kStampJitterS = 0.0005;
 constexpr double kLagS = 0.01;  // behind the other sensors, which shows when the speed changes
 constexpr double kLeastErrorM = 5e-5;
+constexpr double kSmoothingS = 0.1;
 
 /// The travel of the point `place_m` along `axis`, as weights on the body's twist.
 Vector6d along(const Vector3d& axis, const Vector3d& place_m) {
@@ -99,7 +100,7 @@ bool TravelModel::is_due() const {
 }
 
 Claim TravelModel::claim(const Belief& belief, std::size_t direction, const Vector3d& read_m) const {
-  const int gain = direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
+  const int gain = gain_of(direction);
   const double own_m = read_m[static_cast<int>(direction)];
   const double gained_m = gain == kAbsent ? own_m : belief.value(gain) * own_m;
   Claim claim;
@@ -113,35 +114,40 @@ Claim TravelModel::claim(const Belief& belief, std::size_t direction, const Vect
   return claim;
 }
 
-// A filter likes small motions, and would shrink them through any uncertain gain. These two cases see to it
-// that only another sensor's evidence bears on the calibration.
-Claim TravelModel::weigh_claim(Belief& belief, MotionModel& motion, std::size_t direction, bool witnessed) const {
-  Claim said = claim(belief, direction, collected_m_);
-  if (witnessed) {
+// A filter likes small motions, and would shrink them through any uncertain gain. So the calibration meets
+// only the evidence of a sensor that can correct it.
+void TravelModel::route_errors(Claim& said, Belief& belief, MotionModel& motion, std::size_t direction,
+                               const Witnesses& witnesses) const {
+  if (witnesses.steady) {
     // The slope is taken at the expected travel, which has none of this reading's noise.
-    const int gain = direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
+    const int gain = gain_of(direction);
     const double slope = belief.value(scale_) * (gain == kAbsent ? 1 : belief.value(gain));
     Vector3d expected_m = collected_m_;
-    expected_m[static_cast<int>(direction)] += (channels_[direction].expected_m(belief) - said.travel_m) / slope;
+    expected_m[static_cast<int>(direction)] +=
+        (channels_[direction].expected_m(belief) - said.travel_m) / slope;
     said.by_calibration = claim(belief, direction, expected_m).by_calibration;
-    return said;
+    return;
   }
-  // The reading is taken at its word, and the calibration's uncertainty goes straight to the pose.
+  // The calibration's uncertainty goes straight to the pose. With no accelerometer either, so does the
+  // creep, but for a little that lets two such sensors differ.
   Vector6d moved = Vector6d::Zero();
   if (direction == kTurn) {
     moved.tail<3>() = axes_.col(2) / lever_m_;
   } else {
     moved.head<3>() = axes_.col(direction == kForward ? 0 : 1);
   }
-  motion.misplace(belief, moved, said.by_calibration);
+  const double unseen_m2 = witnesses.drifting ? 0 : 0.97 * said.creep_m2;
+  motion.misplace(belief, moved, said.by_calibration, std::sqrt(unseen_m2));
   said.by_calibration = {};
-  return said;
+  said.creep_m2 -= unseen_m2;
 }
 
+// Noise that grew with the reading itself would favour small readings, hence the smoothed speeds.
 void TravelModel::add_noise(Claim& claim, std::size_t direction) {
   const double dt = claim.interval_s;
   const auto creep_m2 = [&](double figure, std::size_t cause) {
-    return Traction::variance(figure, collected_m_[static_cast<int>(cause)], claim.speed_m_s);
+    return Traction::variance(figure, smooth_m_s_[static_cast<int>(cause)] * dt,
+                              smooth_m_s_.cwiseAbs().sum());
   };
   claim.creep_m2 = squared(kLeastErrorM) * dt +
                    creep_m2(direction == kForward ? traction_.forward : traction_.across, kForward) +
@@ -149,24 +155,24 @@ void TravelModel::add_noise(Claim& claim, std::size_t direction) {
                    creep_m2(direction == kLeft ? traction_.strafing : traction_.across, kLeft);
 
   History& history = histories_[direction];
+  const double smooth_m_s = smooth_m_s_[static_cast<int>(direction)];
   const double speed_m_s = collected_m_[static_cast<int>(direction)] / dt;
-  if (history.readings == 0) history.smooth_speed_m_s = speed_m_s;
-  const double change_m_s = std::min(1.0, dt / 0.1) * (speed_m_s - history.smooth_speed_m_s);
-  claim.creep_m2 += squared(kLagS * change_m_s) * std::max(1.0, 0.3 / dt);
+  if (history.readings > 0)
+    claim.creep_m2 += squared(kLagS * (smooth_m_s - history.smooth_m_s)) * std::max(1.0, 0.3 / dt);
   // The third difference of a count holds twenty times the variance of one reading.
   if (history.readings >= 2) {
     const double bend_m =
         (speed_m_s - 2 * history.speed_m_s + history.earlier_speed_m_s) * std::min(dt, 0.05);
     history.jitter_m2 += (squared(bend_m) / 20 - history.jitter_m2) / (history.readings - 1);
   }
-  history = {speed_m_s, history.speed_m_s, history.smooth_speed_m_s + change_m_s, history.jitter_m2,
-             std::min(history.readings + 1, 20)};
+  history = {speed_m_s, history.speed_m_s, smooth_m_s, history.jitter_m2, std::min(history.readings + 1, 20)};
   claim.jitter_m2 = std::max(history.jitter_m2, squared(resolution_m_) / 12) +
-                    squared(kStampJitterS * speed_m_s) + squared(kLeastErrorM);
+                    squared(kStampJitterS * smooth_m_s) + squared(kLeastErrorM);
 }
 
 double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstances& now) {
   const double interval_s = seconds_between(applied_ns_, last_ns());
+  smooth_m_s_ += std::min(1.0, interval_s / kSmoothingS) * (collected_m_ / interval_s - smooth_m_s_);
   double doubt_m_s = 0;
   bool calm = true;
   for (std::size_t direction = 0; direction < channels_.size(); ++direction) {
@@ -178,7 +184,7 @@ double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstanc
       continue;
     }
     const Witnesses witnesses = direction == kTurn ? turn_witnesses(now) : travel_witnesses(now);
-    Claim said = weigh_claim(belief, motion, direction, witnesses.steady || witnesses.drifting);
+    Claim said = claim(belief, direction, collected_m_);
     said.interval_s = interval_s;
     said.speed_m_s = collected_m_.cwiseAbs().sum() / interval_s;
     add_noise(said, direction);
@@ -186,8 +192,9 @@ double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstanc
     if (direction == kForward && channels_[kTurn].is_slipping() && now.ground_cameras == 0) {
       said.creep_m2 += squared(channels_[kTurn].slip_speed_m_s()) * 0.1 * interval_s;
     }
+    route_errors(said, belief, motion, direction, witnesses);
     channel.measure(belief, said);
-    
+
     if (channel.test(belief, said, witnesses)) doubt_m_s = std::max(doubt_m_s, channel.slip_speed_m_s());
     calm = calm && channel.is_calm() && !channel.is_slipping();
   }

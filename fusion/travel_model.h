@@ -56,12 +56,17 @@ class TravelModel {
   struct History {
     double speed_m_s = 0;
     double earlier_speed_m_s = 0;
-    double smooth_speed_m_s = 0;
+
+    double smooth_m_s = 0;
     double jitter_m2 = 0;
     int readings = 0;
   };
 
-  Claim weigh_claim(Belief& belief, MotionModel& motion, std::size_t direction, bool witnessed) const;
+  int gain_of(std::size_t direction) const {
+    return direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
+  }
+  void route_errors(Claim& said, Belief& belief, MotionModel& motion, std::size_t direction,
+                    const Witnesses& witnesses) const;
   void add_noise(Claim& claim, std::size_t direction);
   void drift(Belief& belief, const Circumstances& now, double interval_s);
 
@@ -81,6 +86,8 @@ class TravelModel {
   std::int64_t applied_ns_ = kNeverNs;
   Eigen::Vector3d collected_m_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d wandered_m_ = Eigen::Vector3d::Zero();
+  Eigen::Vector3d smooth_m_s_ =
+      Eigen::Vector3d::Zero();  ///< the speeds, with little of any one reading's noise
   double resolution_m_ = 0;
   double gripping_s_ = 0;
   double disputed_s_ = 0;

@@ -91,13 +91,14 @@ bool StampScreen::outliers_are_right(const Stream& stream) const {
   const Outliers& outliers = stream.outliers;
   const double span_s = seconds_between(outliers.first_ns, outliers.last_ns);
   if (outliers.count < (span_s > 0.05 && span_s <= stream.leap_s() ? 1 : 2)) return false;
-  
+
   const double behind_s = seconds_between(outliers.first_ns + stream.offset_ns, stream.cadence.last_ns());
   if (behind_s >= 0) {
     // Stamps that fill a gap show that the one after it was early. They, and those after a tiny step back,
     // soon catch up by themselves.
     const double into_gap_s = seconds_between(stream.skipped_from_ns, outliers.first_ns + stream.offset_ns);
-    const bool fills_gap = into_gap_s > 0 && into_gap_s < 3.5 * stream.cadence.period_s() && behind_s < stream.leap_s();
+    const bool fills_gap =
+        into_gap_s > 0 && into_gap_s < 3.5 * stream.cadence.period_s() && behind_s < stream.leap_s();
     return !fills_gap && behind_s > std::min(3.5 * stream.cadence.period_s(), 1.0);
   }
   // After a leap forward, wait until the other sensors have had a turn to show whether they leapt too.

@@ -235,7 +235,7 @@ TEST(Belief, AHeldStateKeepsItsValueAndStillCounts) {
 
 TEST(Belief, LooseningGivesWhatAWiderPriorWouldHave) {
   Belief belief = after_measuring_the_sum(false);
-  belief.loosen(1, 1, 7);
+  belief.loosen(1, 1, 7, Belief::kUnbounded);
   EXPECT_NEAR(belief.value(0), 6 * 4.0 / 12, 1e-12);
   EXPECT_NEAR(belief.value(1), 6 * 7.0 / 12, 1e-12);
   EXPECT_NEAR(belief.variance(0), 4 - 16.0 / 12, 1e-12);

@@ -63,7 +63,7 @@ Path follow_legs(const Scenario& scenario, Noise& noise) {
   const bool rolls = scenario.drive != DriveType::free;
   const double lever = lever_m(scenario.drive);
   const double across = is_skid(scenario.drive) ? 0.004 : can_strafe(scenario.drive) ? 0.005 : 0.003;
-  const double turning = is_skid(scenario.drive)                  ? 0.04 : 0.015;
+  const double turning = is_skid(scenario.drive) ? 0.04 : 0.015;
   double seconds = 0;
   for (const Leg& leg : scenario.legs) seconds += leg.seconds;
 
@@ -290,6 +290,14 @@ std::vector<Leg> winding_legs(double seconds) {
 const TruePose& Log::truth_at(std::int64_t time_ns) const {
   const std::int64_t last = static_cast<std::int64_t>(truth.size()) - 1;
   return truth[std::clamp<std::int64_t>((time_ns - kStartNs + kStepNs / 2) / kStepNs, 0, last)];
+}
+
+void silence(Log& log, const std::string& name, const Span& span) {
+  const auto is_lost = [&](const Sample& sample) {
+    return (name.empty() || log.rig.sensors[sample.sensor].name == name) &&
+           span.holds(seconds_of(sample.time_ns));
+  };
+  log.samples.erase(std::remove_if(log.samples.begin(), log.samples.end(), is_lost), log.samples.end());
 }
 
 Log simulate(const Scenario& scenario) {

@@ -6,7 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
-#include <optional>
+#include <string>
 #include <vector>
 
 #include "host/odometer_core.h"
@@ -92,6 +92,9 @@ struct Log {
 };
 
 Log simulate(const Scenario& scenario);
+
+/// Takes out the samples of the sensor with this name, or of all for an empty one.
+void silence(Log& log, const std::string& name, const Span& span);
 
 struct Replay {
   std::vector<State> states;

@@ -144,7 +144,8 @@ TEST(BadValues, NanAndAbsurdOnesAreDroppedWithTheirReason) {
 
 TEST(BadValues, AnUnsetImuMessageIsNotTakenForFreeFall) {
   Log log = clean_log();
-  log.samples.insert(log.samples.begin(), {kImu, Log::kStartNs - Log::kStepNs, ImuReading{Vector3{}, Vector3{}}});
+  log.samples.insert(log.samples.begin(),
+                     {kImu, Log::kStartNs - Log::kStepNs, ImuReading{Vector3{}, Vector3{}}});
   const int count = spoil(log, kImu, 29, [](Sample& sample) {
     sample.reading = ImuReading{Vector3{}, Vector3{}};
   });
@@ -187,24 +188,17 @@ TEST(BadCounters, AResetIsBridged) {
   EXPECT_EQ(dropped(expect_unharmed(log, clean_log(WheelQuantity::position, 0)), kWheels, "counter jump"), 1);
 }
 
-void cut(Log& log, std::optional<std::size_t> sensor, const Span& span) {
-  const auto is_cut = [&](const Sample& s) {
-    return s.sensor == sensor.value_or(s.sensor) && span.holds(seconds_of(s.time_ns));
-  };
-  log.samples.erase(std::remove_if(log.samples.begin(), log.samples.end(), is_cut), log.samples.end());
-}
-
 TEST(Gaps, TheOthersCarryOnAndTheGapIsNoticed) {
   for (const std::size_t sensor : {kImu, kWheels, kCamera}) {
     Log log = clean_log();
-    cut(log, sensor, {4.5, 5.5});
+    silence(log, log.rig.sensors[sensor].name, {4.5, 5.5});
     EXPECT_EQ(expect_unharmed(log, clean_log(), 0.015).summary.sensors[sensor].noticed.at("gap"), 1);
   }
 }
 
 TEST(Gaps, ASilenceOfEverySensorIsNoClockStep) {
   Log log = clean_log();
-  cut(log, std::nullopt, {4.5, 5.5});
+  silence(log, "", {4.5, 5.5});
   const Replay run = expect_unharmed(log, clean_log(), 0.03);
   EXPECT_NEAR(seconds_of(run.states.back().time_ns), 10.5, 0.1);
   EXPECT_EQ(run.summary.sensors[kWheels].noticed.at("gap"), 1);
@@ -214,7 +208,7 @@ TEST(Gaps, ASilenceOfEverySensorIsNoClockStep) {
 TEST(Gaps, ASensorThatDiesIsNamed) {
   for (const std::size_t sensor : {kImu, kWheels, kCamera}) {
     Log log = clean_log();
-    cut(log, sensor, {5, 100});
+    silence(log, log.rig.sensors[sensor].name, {5, 100});
     const Replay run = expect_unharmed(log, clean_log(), 0.03);
     EXPECT_EQ(run.summary.sensors[sensor].noticed.at("silent"), 1);
     EXPECT_EQ(run.states.back().status, Status::degraded);
