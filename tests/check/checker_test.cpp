@@ -361,14 +361,16 @@ TEST(CheckTime, AnOffsetThatTheEstimatorLearnsIsOnlyANote) {
   EXPECT_NEAR(std::stod(findings[0].value), -0.03, 0.004);
 }
 
-TEST(CheckTime, MillisecondsReadAsSecondsAreFound) {
-  Trial trial;
-  trial.spoilt = "wheels";
-  trial.spoil = [](Sample& sample, double time_s) {
-    sample.time_ns = std::llround(time_s * 1e12);
-    return true;
-  };
-  EXPECT_EQ(cure(trial), "sensors.wheels.time_unit=");
+TEST(CheckTime, StampsInAnotherUnitAreFound) {
+  for (const double ns_per_s : {1e6, 1e12, 1e15}) {
+    Trial trial;
+    trial.spoilt = "wheels";
+    trial.spoil = [=](Sample& sample, double time_s) {
+      sample.time_ns = std::llround(time_s * ns_per_s);
+      return true;
+    };
+    EXPECT_EQ(cure(trial), "sensors.wheels.time_unit=") << ns_per_s;
+  }
 }
 
 TEST(CheckTime, AGapIsGivenWithItsPlaceAndLength) {
@@ -377,6 +379,26 @@ TEST(CheckTime, AGapIsGivenWithItsPlaceAndLength) {
     trial.spoilt = name;
     trial.spoil = [](Sample&, double time_s) { return time_s < 8.001 || time_s > 9.999; };
     EXPECT_EQ(only_fault(trial).cause, "a gap of 2.00 s, 8.0 s after its first sample");
+  }
+}
+
+TEST(CheckTime, AClockStepIsNamedAsSuchAndBlamesNoOtherSensor) {
+  const std::vector<std::pair<double, std::string>> cases = {
+      {-2, "back once"},
+      {-1000, "back once"},
+      {3, "forward by 3.0 s, 9.0 s after its first sample"},
+      {1e6, "forward by 1000000.0 s, 9.0 s after its first sample"}};
+  for (const char* name : {"imu", "wheels"}) {
+    for (const auto& [step_s, words] : cases) {
+      Trial trial;
+      trial.spoilt = name;
+      trial.spoil = [step_ns = std::llround(step_s * 1e9)](Sample& sample, double time_s) {
+        if (time_s > 9.001) sample.time_ns += step_ns;
+        return true;
+      };
+      EXPECT_EQ(trial.faults(),
+                name + (": its clock steps " + words) + "; check sensors." + name + ".source\n");
+    }
   }
 }
 

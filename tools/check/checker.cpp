@@ -78,10 +78,9 @@ class Checker::Parts {
 
   void add(const Sample& sample) {
     StreamClock& clock = clocks_.at(sample.sensor);
-    const int steps_back = clock.steps_back();
     const auto previous_ns = clock.tick(sample.time_ns);
-    if (clock.steps_back() > steps_back) start_excerpt();
-    if (std::holds_alternative<ImageView>(sample.reading)) return;
+    stepped_back_ = stepped_back_ || clock.steps_back() > 0;
+    if (stepped_back_ || std::holds_alternative<ImageView>(sample.reading)) return;
     const std::size_t index = witness_index(sample.sensor, CameraRole::ground);
     if (!previous_ns) {
       // The counter takes only times that increase, and its first step after this is not needed.
@@ -99,6 +98,7 @@ class Checker::Parts {
   }
 
   void add(std::size_t sensor, CameraRole role, std::int64_t time_ns, const Observation& observation) {
+    if (stepped_back_) return;
     const std::size_t index = witness_index(sensor, role);
     make_room(index, time_ns);
     Witness& witness = excerpt_[index];
@@ -238,6 +238,7 @@ class Checker::Parts {
   Witnesses excerpt_;
   Witnesses liveliest_;
   std::vector<Memory> memories_;
+  bool stepped_back_ = false;  ///< from then on, equal stamps need not mean the same moment
 };
 
 Checker::Checker(const Rig& rig) : parts_(std::make_unique<Parts>(rig)) {}

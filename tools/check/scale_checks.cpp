@@ -150,9 +150,10 @@ void check_scales(const Drive& drive, Witness& wheels, Witnesses& witnesses, Fin
   if (turn) check_turning(drive, wheels, *reference, *turn, travel_is_right, findings);
   const Witness* imu = first_with(witnesses, SensorType::imu, &Witness::has_force);
   if (turn || travel_is_right || !imu || !wheels.has_travel) return;
-  // An accelerometer is a coarse measure, and the last one left.
+  // An accelerometer is the last measure left, and a coarse one: wheel spin alone can double what wheels
+  // imply.
   const Agreement felt = force_agreement(wheels, *imu);
-  if (std::abs(felt.cosine) < 0.8 || apart(felt.gain) < 1.7) return;
+  if (std::abs(felt.cosine) < 0.8 || apart(felt.gain) < 2.5) return;
   const std::string cause = fmt::format("it implies {:.2g} times the accelerations that {} feels",
                                         1 / felt.gain, imu->sensor->name);
   findings.push_back(wheel_finding(drive, wheels, 1 / felt.gain, 1.3, cause));

@@ -7,6 +7,7 @@ namespace treadlight {
 namespace {
 
 constexpr std::int64_t kKnotSpacingNs = 25'000'000;
+constexpr std::int64_t kLongestIntervalNs = 5'000'000'000;
 
 }  // namespace
 
@@ -21,7 +22,8 @@ void Series::add(std::int64_t from_ns, std::int64_t to_ns, const Channels& amoun
   // One absurd amount would take the precision from every later total.
   const bool is_sane =
       std::all_of(amounts.begin(), amounts.end(), [](double a) { return std::abs(a) < 1e4; });
-  if (!is_sane || to_ns <= from_ns || (!knots_.empty() && from_ns < last_ns())) return;
+  const bool is_short = to_ns > from_ns && to_ns - from_ns <= kLongestIntervalNs;
+  if (!is_sane || !is_short || (!knots_.empty() && from_ns < last_ns())) return;
   if (knots_.empty() || from_ns > last_ns()) append(from_ns, knots_.empty() ? 0 : knots_.back().piece + 1);
   const int piece = knots_.back().piece;
   if (knots_.size() >= 2) {

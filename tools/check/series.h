@@ -15,7 +15,8 @@ using Channels = std::array<double, 8>;
 /// over the same intervals. It keeps at most 40 totals a second.
 class Series {
  public:
-  /// An interval that does not start where the last one ended leaves a hole. One out of order is ignored.
+  /// An interval that does not start where the last one ended leaves a hole. One that is out of order, or
+  /// longer than a few seconds, is ignored.
   void add(std::int64_t from_ns, std::int64_t to_ns, const Channels& amounts);
 
   /// The mean rates in an interval, unless it reaches beyond the series or into a hole.

@@ -61,6 +61,12 @@ void StreamClock::advance(std::int64_t time_ns) {
   ++count_;
 }
 
+double StreamClock::covered_s() const {
+  double total_s = 0;
+  for (const Bin& bin : bins_) total_s += bin.total_s;
+  return count_ > 2 ? total_s - longest_gap_.length_s : total_s;
+}
+
 double StreamClock::period_s() const {
   std::int64_t seen = 0;
   for (const Bin& bin : bins_) {

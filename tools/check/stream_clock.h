@@ -24,6 +24,9 @@ class StreamClock {
   std::int64_t last_ns() const { return last_ns_; }
   const Gap& longest_gap() const { return longest_gap_; }
 
+  /// The time that its samples cover, leaving out steps back and the longest gap.
+  double covered_s() const;
+
   /// The median interval, or zero if there is none.
   double period_s() const;
 

@@ -20,8 +20,6 @@ constexpr double kSpeedLagFaultS =
     0.25;  // motor controllers smooth the speeds that they report, which delays them
 constexpr double kLagNoteS = 0.015;
 
-double span_s(const StreamClock& clock) { return seconds_between(clock.first_ns(), clock.last_ns()); }
-
 bool gives_speeds(const Sensor& sensor) {
   return sensor.type == SensorType::odometry ||
          (sensor.type == SensorType::wheels && sensor.wheels.reading == WheelQuantity::velocity);
@@ -57,9 +55,9 @@ std::optional<Finding> clock_fault(const Sensor& sensor, const StreamClock& cloc
   if (clock.strays() > 3 * clock.count())
     return fault("most of its stamps repeat or run backwards", "columns");
   if (clock.count() < 2) return std::nullopt;
-  const double stretch = span_s(clock) / std::max(span_s(main), 1e-9);
-  const bool is_slow = stretch > 300 || (clock.period_s() > 2 && sensor.type != SensorType::camera);
-  if (is_slow || span_s(clock) / clock.count() < 1e-4) {
+  const bool outlasts = clock.covered_s() > 300 * main.covered_s();
+  const bool is_slow = clock.period_s() > 2 && (outlasts || sensor.type != SensorType::camera);
+  if (is_slow || clock.covered_s() / clock.count() < 1e-4) {
     return fault(fmt::format("its samples are {:.3g} s apart", clock.period_s()),
                  sensor.type == SensorType::camera ? "times" : "time_unit");
   }
@@ -74,24 +72,43 @@ std::optional<Finding> clock_fault(const Sensor& sensor, const StreamClock& cloc
                "time_offset_s", offset_text(sensor, starts_late_s));
 }
 
+/// A gap that leaves a stream ending as much later than all the others was no gap.
+std::optional<Finding> step_forward(const Sensor& sensor, const StreamClock& clock,
+                                    const std::vector<StreamClock>& clocks) {
+  std::int64_t others_end_ns = kNeverNs;
+  for (const StreamClock& other : clocks) {
+    if (&other != &clock && other.count() > 0) others_end_ns = std::max(others_end_ns, other.last_ns());
+  }
+  const StreamClock::Gap& gap = clock.longest_gap();
+  const double overhang_s = seconds_between(others_end_ns, clock.last_ns());
+  if (gap.length_s < std::max(kShortestGapS, kGapPeriods * clock.period_s()) ||
+      std::abs(overhang_s - gap.length_s) > std::min(gap.length_s / 4, 1.0))
+    return std::nullopt;
+  return finding_on(sensor, Severity::fault,
+                    fmt::format("its clock steps forward by {:.1f} s, {:.1f} s after its first sample",
+                                gap.length_s, seconds_between(clock.first_ns(), gap.start_ns)),
+                    "source");
+}
+
 void check_gaps(const Sensor& sensor, const StreamClock& clock, std::optional<std::int64_t> end_ns,
                 Findings& findings) {
-  const auto add = [&](Severity severity, const std::string& cause) {
-    findings.push_back(finding_on(sensor, severity, cause, "source"));
+  const auto add = [&](const std::string& cause) {
+    findings.push_back(finding_on(sensor, Severity::fault, cause, "source"));
   };
   const double gap_s = std::max(kShortestGapS, kGapPeriods * clock.period_s());
   const StreamClock::Gap& longest = clock.longest_gap();
   if (longest.length_s > gap_s) {
     const std::int64_t gaps = clock.intervals_longer_than(gap_s);
-    add(Severity::fault, fmt::format("a gap of {:.2f} s, {:.1f} s after its first sample{}", longest.length_s,
-                                     seconds_between(clock.first_ns(), longest.start_ns),
-                                     gaps > 1 ? fmt::format(", is the longest of {}", gaps) : ""));
+    add(fmt::format("a gap of {:.2f} s, {:.1f} s after its first sample{}", longest.length_s,
+                    seconds_between(clock.first_ns(), longest.start_ns),
+                    gaps > 1 ? fmt::format(", is the longest of {}", gaps) : ""));
   }
   const double silent_s = seconds_between(clock.last_ns(), end_ns.value_or(clock.last_ns()));
   if (silent_s > kWidestLagS + gap_s)
-    add(Severity::fault, fmt::format("it falls silent {:.1f} s before the log ends", silent_s));
-  if (clock.steps_back() > 0)
-    add(Severity::note, fmt::format("its clock steps back {} time(s)", clock.steps_back()));
+    add(fmt::format("it falls silent {:.1f} s before the log ends", silent_s));
+  if (const int steps = clock.steps_back(); steps > 0) {
+    add(fmt::format("its clock steps back {}", steps == 1 ? "once" : fmt::format("{} times", steps)));
+  }
 }
 
 /// One minus the size of the correlation, since signs are settled later. 1 if `a` hardly changes.
@@ -173,7 +190,9 @@ void check_stamps(const Rig& rig, const std::vector<StreamClock>& clocks, Witnes
   bool stepped = false;
   for (std::size_t index = 0; index < clocks.size(); ++index) {
     const Sensor& sensor = rig.sensors[index];
-    if (const auto fault = clock_fault(sensor, clocks[index], rig.sensors[main], clocks[main])) {
+    std::optional<Finding> fault = clock_fault(sensor, clocks[index], rig.sensors[main], clocks[main]);
+    if (!fault) fault = step_forward(sensor, clocks[index], clocks);
+    if (fault) {
       findings.push_back(*fault);
       for (Witness& witness : witnesses) {
         if (witness.sensor == &sensor) witness.dismiss();
@@ -211,9 +230,15 @@ void check_time_offsets(Witnesses& witnesses, Findings& findings) {
     report_lag(*reference->sensor, -mean_s, "the others", kLagFaultS, witnesses, findings);
     return;
   }
+  // A slow reference may stamp the start, the middle or the end of its period. Faster ones are thinned
+  // anyway.
+  const Series& series = reference->motion;
+  const double period_s =
+      seconds_between(series.first_ns(), series.last_ns()) / std::max<std::size_t>(series.size(), 1);
+  const double slack_s = period_s > 0.06 ? period_s / 2 : 0;
   for (const auto& [sensor, late_s] : lags_s) {
     const double fault_s = gives_speeds(*sensor) && late_s > 0 ? kSpeedLagFaultS : kLagFaultS;
-    report_lag(*sensor, late_s, reference->sensor->name, fault_s, witnesses, findings);
+    report_lag(*sensor, late_s, reference->sensor->name, fault_s + slack_s, witnesses, findings);
   }
 }
 

@@ -43,7 +43,10 @@ struct Witness {
   bool is_drive() const { return is(SensorType::wheels) || is(SensorType::odometry); }
 
   /// For an account that is wrong in a way that cannot be put right.
-  void dismiss() { has_travel = has_turn = has_force = false; }
+  void dismiss() {
+    has_travel = has_turn = has_force = false;
+    readings = failures = 0;
+  }
 };
 
 using Witnesses = std::vector<Witness>;
