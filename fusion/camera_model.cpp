@@ -32,6 +32,9 @@ Vector6d difference(const CameraStep& from, const CameraStep& to) {
   return change;
 }
 
+/// An accelerometer is no standard of length: it would take every slow error of the camera for its scale.
+bool is_length_compared(const Circumstances& now) { return now.wheels || now.ground_cameras > 1; }
+
 void release_leg(Belief& belief, int leg) {
   for (int i = 0; i < 6; ++i) belief.forget(leg + i, 3);
 }
@@ -142,7 +145,7 @@ bool CameraModel::apply(Belief& belief, MotionModel& motion, const FrameMeasurem
     if (!frame.roles[i].is_key) continue;
     closed_a_leg_ = closed_a_leg_ || (roles_[i].accepted_ns == time_ns &&
                                       (travel_seen_ns_ == time_ns || !sees_travel(time_ns)));
-    take_key(belief, roles_[i], stamp_ns);
+    take_key(belief, motion, roles_[i], stamp_ns);
   }
   return believed;
 }
@@ -153,7 +156,10 @@ bool CameraModel::measure(Belief& belief, MotionModel& motion, Role& role, const
   const CameraNoise noise = camera_noise(measured.information);
   if (!noise.total.allFinite()) return false;
   if (!motion.is_resting()) {
-    if (!role.measured) role.span.scale_sigma = std::clamp(measured.scale_sigma, 0.0, 0.15);
+    if (!role.measured) {
+      role.scale_sigma = std::clamp(measured.scale_sigma, 0.0, 0.15);
+      role.span.scale_sigma = is_length_compared(now) ? role.scale_sigma : 0;
+    }
     role.measured = true;
     role.span.travel_measured = measures_travel(noise.total);
     share_key_noise(belief, role, measured, noise.from_key);
@@ -209,8 +215,16 @@ Vector6d CameraModel::timing_sigma(const Belief& belief, const Role& role, const
   return sigma;
 }
 
-void CameraModel::take_key(Belief& belief, Role& role, std::int64_t stamp_ns) {
-  if (role.span.scale_sigma > 0 && states_.scale_drift != kAbsent) {
+void CameraModel::take_key(Belief& belief, MotionModel& motion, Role& role, std::int64_t stamp_ns) {
+  if (role.measured && role.scale_sigma > 0 && states_.scale_drift != kAbsent) {
+    if (role.span.scale_sigma == 0) {
+      // Nothing could check this leg's length, so its uncertainty goes straight to the pose.
+      Vector6d travel = Vector6d::Zero();
+      travel.head<3>() = belief.rotation(role.span.leg).transpose() * belief.vector(role.span.leg);
+      LinearForm error;
+      error.add(states_.scale_drift, -role.scale_sigma);
+      motion.misplace(belief, travel, error, 0);
+    }
     const double lasts_m = kScaleLastsHeights * std::max(0.05, states_.place_m.z());
     const double lasting = std::exp(-belief.vector(role.span.leg).norm() / lasts_m);
     Change change;
@@ -261,7 +275,7 @@ CameraPrediction CameraModel::predict(const Belief& belief, const MotionModel& m
 void CameraModel::choose_learning(Belief& belief, const Circumstances& now) const {
   const bool compared = now.gyro || now.wheels || now.constrained || now.cameras > 1;
   belief.hold(states_.mount, !(compared && now.moves()), 3);
-  const bool length_compared = now.wheels_grip || now.inertial() || now.ground_cameras > 1;
+  const bool length_compared = now.wheels_grip || now.ground_cameras > 1;
   belief.hold(states_.scale, !(length_compared && now.moves()));
   belief.hold(states_.scale_drift, !(length_compared && now.moves()));
   belief.hold(states_.time_offset, true);

@@ -58,8 +58,9 @@ class CameraModel {
     std::int64_t accepted_ns = kNeverNs;  ///< the last frame that passed the gate
     std::int64_t doubted_ns = kNeverNs;   ///< the first of those that have failed it since
     Matrix6d key_noise = Matrix6d::Zero();
-    bool measured = false;  ///< since the key frame
-    CameraStep still;       ///< where the pictures last came to stand
+    double scale_sigma = 0;  ///< span.scale_sigma is this, or zero if no other sensor measures length
+    bool measured = false;   ///< since the key frame
+    CameraStep still;        ///< where the pictures last came to stand
   };
 
   bool is_recent(std::int64_t event_ns, std::int64_t time_ns) const {
@@ -71,7 +72,7 @@ class CameraModel {
   void share_key_noise(Belief& belief, Role& role, const CameraMotion& measured,
                        const Matrix6d& from_key) const;
   Vector6d timing_sigma(const Belief& belief, const Role& role, const Circumstances& now) const;
-  void take_key(Belief& belief, Role& role, std::int64_t stamp_ns);
+  void take_key(Belief& belief, MotionModel& motion, Role& role, std::int64_t stamp_ns);
 
   CameraStates states_;
   std::vector<Role> roles_;

@@ -31,6 +31,8 @@ constexpr double kTiltPerRootM = 0.005;
 
 // An accelerometer's scale and axes are a little off, which shows when the robot accelerates.
 constexpr double kForceErrorPerRootHz = 0.015;
+// A gyro's axes are not quite square, which no state accounts for in rolling and pitching.
+constexpr double kCrossRatePerRootHz = 0.003;
 
 }  // namespace
 
@@ -240,7 +242,9 @@ void MotionModel::add_noise(StrideErrors& errors, const StrideInput& input, cons
   noise.block<3, 3>(0, 3).diagonal() = gain_m_s * rest_s;
 
   if (backlog_.gyro != kAbsent) {
-    noise.block<9, 3>(0, 6) = by.by_turn * backlog_.turn_variance.cwiseSqrt().asDiagonal();
+    const double crossed = squared(kCrossRatePerRootHz) * input.turn_rad.head<2>().squaredNorm() / dt;
+    const Vector3d turn_variance = backlog_.turn_variance + Vector3d(crossed, crossed, 0);
+    noise.block<9, 3>(0, 6) = by.by_turn * turn_variance.cwiseSqrt().asDiagonal();
     noise.block<3, 3>(9, 9).diagonal() = imus_[backlog_.gyro].gyro.noise_variance().cwiseSqrt();
   } else {
     const double tilt_walk = sees_tilt_ ? kTiltRateWalk : 0;
