@@ -105,7 +105,7 @@ std::optional<StepLength> RoadStepFinder::find(const Image& key, const Image& no
     votes_.push_back(
         {heights,
          variance_px2 / px_per_height.squaredNorm() + std::pow(2 * kPitchSigmaRad * distance * heights, 2),
-         best.score / (1 + variance_px2)});
+         best.score / (1 + variance_px2), distance});
   }
   return count_votes(px_per_height.norm());
 }
@@ -127,26 +127,31 @@ std::optional<StepLength> RoadStepFinder::count_votes(double px_per_height) cons
   }
   if (most_backing < kLeastBacking) return std::nullopt;
 
-  double information = 0;
-  for (int pass = 0; pass < 3; ++pass) {
-    double weighted = 0;
-    information = 0;
-    for (const Vote& vote : votes_) {
-      if (!agree(vote, heights)) continue;
-      information += 1 / vote.variance;
-      weighted += vote.heights / vote.variance;
-    }
-    if (information == 0) return std::nullopt;
-    heights = weighted / information;
+  // A road that rises ahead by a slope s lengthens the step seen at distance d by the share 2 s d.
+  // Near and far patches together tell the slope from the step. Patches overlap fourfold.
+  constexpr double kRiseSigma = 0.005;
+  constexpr double kOverlap = 4;
+  Eigen::Matrix2d normal = Eigen::Vector2d(0, 1 / (kRiseSigma * kRiseSigma)).asDiagonal();
+  Eigen::Vector2d gradient = Eigen::Vector2d::Zero();
+  for (const Vote& vote : votes_) {
+    if (!agree(vote, heights)) continue;
+    const Eigen::Vector2d row(1, 2 * vote.distance_heights * heights);
+    normal += row * row.transpose() / (kOverlap * vote.variance);
+    gradient += row * vote.heights / (kOverlap * vote.variance);
   }
+  const Eigen::Matrix2d covariance = normal.inverse();
+  // Over a short step, a rise shows less than the sub-pixel peak's own bias does.
+  constexpr double kShortStepPx = 6;
+  const double rise_share = 1 - 1 / (1 + std::pow(heights * px_per_height / kShortStepPx, 2));
+  heights = rise_share * covariance.row(0).dot(gradient) + (1 - rise_share) * gradient(0) / normal(0, 0);
 
-  // Patches overlap fourfold, and all of them share the road's crown and pitch. Where they disagree, the
+  // All patches share the road's crown. Where they disagree, the
   // strip lies on a kerb, a bank or a car.
   constexpr double kFlatRoadSigma = 0.02;
   double all_weight = 0;
   for (const Vote& vote : votes_) all_weight += vote.weight;
   const double relative_sigma = kFlatRoadSigma * std::pow(all_weight / most_backing, 2);
-  return StepLength{heights, std::sqrt(4 / information + std::pow(relative_sigma * heights, 2))};
+  return StepLength{heights, std::sqrt(covariance(0, 0) + std::pow(relative_sigma * heights, 2))};
 }
 
 }  // namespace treadlight

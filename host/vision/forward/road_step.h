@@ -34,7 +34,7 @@ struct StepLength {
 };
 
 /// Finds a step's length by correlating the road. The road is held parallel to the travel, which fixes its
-/// pitch far better than the mount or the road's own sparse corners do.
+/// pitch far better than the mount or the road's own sparse corners do; only a slight rise ahead is fitted.
 class RoadStepFinder {
  public:
   /// `pixel_from_ray` describes the distortion-free pictures that `find` gets.
@@ -50,6 +50,7 @@ class RoadStepFinder {
     double heights;
     double variance;
     double weight;
+    double distance_heights;
   };
 
   void draw(const Image& picture, const Eigen::Matrix3d& camera_from_road, Image& texture);

@@ -13,6 +13,7 @@ constexpr int kLeastSupport = 6;
 constexpr int kNearReachPx = 5;
 constexpr int kWideReachPx = 14;
 constexpr double kAtRestPx = 2;
+constexpr double kFloorSlopeSigma = 3e-4;
 
 /// A fit to chance matches can end anywhere.
 bool is_possible(const PlaneMotion& motion) {
@@ -59,6 +60,10 @@ Observation GroundFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
     if (shift_px(last_) > 4 * kAtRestPx) matcher_.learn_what_stays_put();
     height_.advance(last_.height_ratio(), fit.height_ratio_sigma, prior_.roughness);
     prior_.slope = (last_.key_from_now.transpose() * last_.normal()).hnormalized();
+    // The plane carries over from key to key. That keeps errors in tilt, and with them in yaw, from adding
+    // up.
+    const double unevenness = kFloorSlopeSigma + 2 * prior_.roughness;
+    prior_.slope_sigma = (fit.now_slope_sigma.array().square() + unevenness * unevenness).sqrt();
     prior_.bend = last_.bend;
     prior_.bend_sigma = std::hypot(fit.bend_sigma, 1e-4);
     take_key(time_ns);
@@ -71,6 +76,7 @@ Observation GroundFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
 std::optional<GroundFrontEnd::Candidate> GroundFrontEnd::find_motion(const PlaneMotion& predicted,
                                                                      double interval_s, double sigma_rad) {
   constexpr double kFastestTurnRadS = 2;
+  constexpr double kLumpy = 0.003;
   const PlaneMotion kept_up =
       after(last_, {rotation_from_vector(rate_rad_s_ * interval_s), velocity_m_s_ * interval_s});
   const auto differ = [this](const PlaneMotion& a, const PlaneMotion& b) {
@@ -79,7 +85,10 @@ std::optional<GroundFrontEnd::Candidate> GroundFrontEnd::find_motion(const Plane
   };
   std::optional<Candidate> best;
   consider(predicted, usual_method(), kNearReachPx, best);
-  if (convincing(best)) return best;
+  // Motion found right where it was predicted needs less backing: else something passing could outvote it.
+  if (convincing(best) ||
+      (best && shift_px(best->fit.motion) >= kAtRestPx && 4 * best->support >= best->places))
+    return best;
 
   // Wheels may lie, so the camera's own last motion and no motion at all get a hearing too.
   consider(predicted, GroundMethod::patches, kWideReachPx, best);
@@ -91,6 +100,10 @@ std::optional<GroundFrontEnd::Candidate> GroundFrontEnd::find_motion(const Plane
   }
   if (!convincing(best)) {
     search_everywhere(predicted, std::min(3 * sigma_rad, kFastestTurnRadS * interval_s), best);
+  }
+  // Lumps bend a patch out of shape, and dense flow bends with them. Elsewhere it is slower and no better.
+  if (!best && method_ == GroundMethod::automatic && prior_.roughness > kLumpy) {
+    consider(predicted, GroundMethod::dense, 0, best);
   }
   return best;
 }
@@ -148,7 +161,9 @@ void GroundFrontEnd::consider(const PlaneMotion& guess, GroundMethod method, int
   const auto worth = [this](const Candidate& candidate) {
     return candidate.support * (shift_px(candidate.fit.motion) < kAtRestPx ? 0.6 : 1.0);
   };
-  const Candidate candidate{*fit, agreed.support, places};
+  // Dense flow has a match in every cell. Counting them as places of the grid lets methods be compared.
+  const int per_place = method == GroundMethod::dense ? matcher_.cells_per_place() : 1;
+  const Candidate candidate{*fit, agreed.support / per_place, places / per_place};
   if (!best || worth(candidate) > 1.15 * worth(*best)) best = candidate;
 }
 
@@ -191,7 +206,7 @@ bool GroundFrontEnd::convincing(const std::optional<Candidate>& candidate) const
 }
 
 bool GroundFrontEnd::key_is_spent(const Candidate& found, const PlaneMotion& next) const {
-  constexpr double kLeastOverlap = 0.45;
+  constexpr double kLeastOverlap = 0.55;
   constexpr double kMostTurnRad = 25 * kRadPerDeg;
   constexpr double kMostParallaxPx = 1.5;
   const bool fading = found.support < 0.6 * usual_share_ * found.places;
@@ -215,6 +230,7 @@ Observation GroundFrontEnd::without_motion(std::int64_t time_ns, const PlaneMoti
   matched_ns_.reset();
   height_.restart(prediction.height_m);
   prior_.slope.setZero();
+  prior_.slope_sigma = PlanePrior().slope_sigma;
   take_key(time_ns);
   observation.is_key = true;
   return observation;

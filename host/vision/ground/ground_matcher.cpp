@@ -34,12 +34,12 @@ GroundMatcher::GroundMatcher(Backend& backend, const Sight& sight, const TopView
   backend.upload(resampler_.seen().view(), *seen_[0]);
   fill_pyramid(backend, seen_);
   const int rows = view.size.height / kCellPx;
-  const int spacing = rows * columns_ > 200 ? 2 : 1;
+  spacing_ = rows * columns_ > 200 ? 2 : 1;
   for (int row = 0; row < rows; ++row) {
     for (int column = 0; column < columns_; ++column) {
       cells_.push_back({column * kCellPx, row * kCellPx, kCellPx, kCellPx});
       // Staggered, so that even a thin overlap holds some of the grid.
-      const bool chosen = row % spacing == spacing - 1 && (column + row / spacing) % spacing == 0;
+      const bool chosen = row % spacing_ == spacing_ - 1 && (column + row / spacing_) % spacing_ == 0;
       if (chosen && resampler_.sees(cells_.back())) grid_.push_back(cells_.back());
     }
   }

@@ -41,6 +41,8 @@ class GroundMatcher {
   /// The share of the grid that shows ground in both pictures under this motion.
   double overlap(const Eigen::Matrix3d& now_from_key_px) const;
 
+  int cells_per_place() const { return spacing_ * spacing_; }
+
  private:
   void warp_key(const Eigen::Matrix3d& now_from_key_px, int level);
   bool shows_ground(const Eigen::Vector2d& pixel) const;
@@ -57,6 +59,7 @@ class GroundMatcher {
   Eigen::Matrix3d now_from_key_px_;
 
   int columns_;
+  int spacing_ = 1;  ///< of the grid, in cells
   std::vector<Rect> cells_;
   std::vector<Rect> grid_;      ///< a quarter of the cells, in a large view
   std::vector<Rect> places_;    ///< what the last `assume` left

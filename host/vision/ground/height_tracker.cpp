@@ -7,8 +7,8 @@ namespace treadlight {
 namespace {
 
 // All as shares of the height.
-constexpr double kBounceSigma = 0.01;
-constexpr double kStandingSigma = 0.002;
+constexpr double kLeastBounceSigma = 0.001;
+constexpr double kStandingSigma = 0.001;
 constexpr double kRangeSigma = 0.01;
 constexpr double kChainSigma = 1e-4;
 
@@ -16,6 +16,7 @@ constexpr double kChainSigma = 1e-4;
 constexpr double kBumpSpacingHeights = 0.7;
 constexpr double kStandingHeightsPerS = 0.02;
 constexpr double kSettlingS = 0.3;
+constexpr double kRememberedKeys = 30;
 
 // The plane through the lumps in view differs from the mean ground by about this share of their size.
 constexpr double kPlaneErrorPerRoughness = 0.35;
@@ -24,7 +25,7 @@ constexpr double kPlaneErrorPerRoughness = 0.35;
 
 void HeightTracker::restart(std::optional<double> range_height_m) {
   height_m_ = told_height_m_ = range_height_m.value_or(mount_height_m_);
-  relative_variance_ = kBounceSigma * kBounceSigma;
+  relative_variance_ = bounce_variance_;
   standing_s_ = weight_ = weighted_height_m_ = 0;
 }
 
@@ -42,7 +43,7 @@ void HeightTracker::observe(double ratio, double travel_heights, double interval
   } else if (standing_s_ >= kSettlingS && !was_settled) {
     anchor(mount_height_m_ / ratio, std::hypot(kStandingSigma, roughness_));
   } else {
-    const double weight = samples / (kBounceSigma * kBounceSigma);
+    const double weight = samples / (bounce_variance_ + kLeastBounceSigma * kLeastBounceSigma);
     weight_ += weight;
     weighted_height_m_ += weight * mount_height_m_ / ratio;
   }
@@ -50,6 +51,9 @@ void HeightTracker::observe(double ratio, double travel_heights, double interval
 
 void HeightTracker::advance(double ratio, double ratio_sigma, double roughness) {
   roughness_ = roughness;
+  // On a smooth floor the mount's height holds closely, and the ratios show it.
+  keys_ = std::min(keys_ + 1, kRememberedKeys);
+  bounce_variance_ += ((ratio - 1) * (ratio - 1) / 2 - bounce_variance_) / keys_;
   if (weight_ > 0) anchor(weighted_height_m_ / weight_, 1 / std::sqrt(weight_));
   weight_ = weighted_height_m_ = 0;
   // With a grossly wrong mount, every step reads as a climb.

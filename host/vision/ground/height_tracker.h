@@ -30,6 +30,8 @@ class HeightTracker {
   double told_height_m_ = 0;  ///< by the range sensor's last reading, or else the mount
   double height_m_ = 0;
   double relative_variance_ = 0;
+  double bounce_variance_ = 0.01 * 0.01;
+  double keys_ = 0.25;  ///< that it was learnt from; the first guess counts as part of one
   double roughness_ = 0;
   double standing_s_ = 0;
   // Evidence on the key's height that is applied when the key changes, so that its motions share a scale.

@@ -20,7 +20,6 @@ constexpr double kOutlierChiSquare = 8;
 // them, leave a tilt and a shift hard to tell apart.
 constexpr double kTiltSigmaRad = 0.02;
 constexpr double kHeaveSigma = 0.03;
-constexpr double kSlopeSigma = 0.02;
 
 void add_priors(const PlaneMotion& motion, const PlanePrior& prior, Matrix9d& normal, Vector9d& gradient) {
   const auto hold = [&](int index, double excess, double sigma) {
@@ -33,7 +32,7 @@ void add_priors(const PlaneMotion& motion, const PlanePrior& prior, Matrix9d& no
   hold(2, motion.height_ratio() - 1, kHeaveSigma);
   for (int axis = 0; axis < 2; ++axis) {
     hold(3 + axis, tilt_rad(axis), kTiltSigmaRad);
-    hold(6 + axis, motion.slope(axis) - prior.slope(axis), kSlopeSigma);
+    hold(6 + axis, motion.slope(axis) - prior.slope(axis), prior.slope_sigma(axis));
   }
 }
 
@@ -44,6 +43,7 @@ Matrix6d unseen_tilt_covariance(const PlaneMotion& motion, const Eigen::Vector3d
   Eigen::Matrix<double, 6, 3> effect;
   effect << -cross_matrix(motion.shift_heights - spot), motion.key_from_now.transpose();
   const double sigma_rad = kTiltPerShift * motion.shift_heights.norm();
+
   return sigma_rad * sigma_rad * effect.leftCols<2>() * effect.leftCols<2>().transpose();
 }
 
@@ -139,6 +139,8 @@ std::optional<PlaneFit> PlaneFitter::fit(const TopView& view, const std::vector<
   ratio_gradient << fit.motion.normal(), 0, 0, 0, fit.motion.shift_heights.head<2>(), 0;
   fit.bend_sigma = std::sqrt(covariance(8, 8));
   fit.height_ratio_sigma = std::sqrt(ratio_gradient.dot(covariance * ratio_gradient));
+  fit.now_slope_sigma << std::sqrt(covariance(6, 6) - 2 * covariance(6, 4) + covariance(4, 4)),
+      std::sqrt(covariance(7, 7) + 2 * covariance(7, 3) + covariance(3, 3));
   return fit;
 }
 

@@ -11,6 +11,7 @@ namespace treadlight {
 /// What earlier frames have shown.
 struct PlanePrior {
   Eigen::Vector2d slope = Eigen::Vector2d::Zero();
+  Eigen::Vector2d slope_sigma = Eigen::Vector2d::Constant(0.02);
   double bend = 0;
   double bend_sigma = 0.05;
   double roughness = 0;
@@ -21,7 +22,8 @@ struct PlaneFit {
   Matrix6d covariance;  ///< of the shift in heights, then of a rotation on the right
   double height_ratio_sigma = 0;
   double bend_sigma = 0;
-  double residual_px = 0;  ///< the median
+  Eigen::Vector2d now_slope_sigma = Eigen::Vector2d::Zero();  ///< of the plane as the present frame sees it
+  double residual_px = 0;                                     ///< the median
   /// The ground's relief as a share of the height, from how much more the matches scatter along the shift
   /// than across it. Empty while the shift is too short to tell.
   std::optional<double> roughness;
