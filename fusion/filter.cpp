@@ -165,7 +165,7 @@ Circumstances Filter::circumstances() const {
 
 Circumstances Filter::prepare_update() {
   motion_.settle(belief_);
-  const Circumstances now = circumstances();
+  Circumstances now = circumstances();
   for (const ImuModel& imu : motion_.imus()) imu.choose_learning(belief_, now);
   for (const TravelModel& model : travels_) model.choose_learning(belief_, now);
   for (const CameraModel& camera : cameras_) camera.choose_learning(belief_, now);

@@ -108,7 +108,7 @@ struct Replay {
 Replay replay(const Log& log, const OdometerOptions& options = {});
 
 double seconds_of(std::int64_t time_ns);
-double yaw_of(const Quaternion& attitude);
+double yaw_of(const Quaternion& q);
 /// Estimate less truth: x, y and heading.
 std::array<double, 3> planar_error(const State& state, const TruePose& truth);
 double end_error_m(const Log& log, const Replay& replay);
