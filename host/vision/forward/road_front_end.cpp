@@ -70,7 +70,7 @@ RoadFrontEnd::RoadFrontEnd(Backend& backend, const Sight& sight, const RoadStrip
 Observation RoadFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
                                   const CameraPrediction& prediction) {
   constexpr double kMostTurnRad = 4 * kRadPerDeg;
-  constexpr double kMostNearness = 0.015;
+  constexpr double kMostNearness = 0.04;
   backend_.run_fixed(this, [this, &frame] {
     resampler_.draw(frame, *now_[0]);
     fill_pyramid(backend_, now_);
@@ -92,7 +92,7 @@ Observation RoadFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
         guess.sigma_m = length->sigma_heights * height_m;
       }
       const bool far = std::abs(fit->nearness) > kMostNearness ||
-                       (length && std::abs(length->heights) > 0.06 * road_.reach_heights());
+                       (length && std::abs(length->heights) > 0.1 * road_.reach_heights());
       if (far) travel_pitch_rad_ += 0.1 * (fit->direction.z() * fit->direction.x() - travel_pitch_rad_);
       observation.is_key = far || vector_from_rotation(fit->key_from_now).norm() > kMostTurnRad ||
                            2 * fit->inliers < static_cast<int>(queries_.size());
