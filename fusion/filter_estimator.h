@@ -1,35 +1,24 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <memory>
 
-#include "fusion/measurement.h"
-#include "treadlight/odometer.h"
+#include "fusion/estimator.h"
 
 namespace treadlight {
 
-/// The `filter` estimator: measurements in any order across sensors, a smooth state out.
-class FilterEstimator {
+/// The `filter` estimator.
+class FilterEstimator final : public Estimator {
  public:
   /// Throws Error for a learnt value that does not fit the rig.
   FilterEstimator(const Rig& rig, const Learnt& learnt);
-  ~FilterEstimator();
+  ~FilterEstimator() override;
 
-  /// Whether a measurement with this time can still be taken into account.
-  bool reaches(std::int64_t time_ns) const;
-
-  /// What a frame with this stamp should show. The frame's measurement comes next, if at all.
-  CameraPrediction predict(std::size_t sensor, std::int64_t stamp_ns);
-  /// When the frame with this stamp was taken, as far as is known.
-  std::int64_t exposure_ns(std::size_t sensor, std::int64_t stamp_ns) const;
-
-  /// Gives false if the other sensors outvoted the measurement.
-  bool add(const Measurement& measurement);
-
-  /// `time_ns` does not decrease, and no measurement is later.
-  State state(std::int64_t time_ns);
-  Learnt learnt() const;
+  bool reaches(std::int64_t time_ns) const override;
+  CameraPrediction predict(std::size_t sensor, std::int64_t stamp_ns) override;
+  std::int64_t exposure_ns(std::size_t sensor, std::int64_t stamp_ns) const override;
+  bool add(const Measurement& measurement) override;
+  State state(std::int64_t time_ns) override;
+  Learnt learnt() const override;
 
  private:
   struct Parts;

@@ -36,6 +36,7 @@ struct CameraPrediction {
   Eigen::Vector3d rate_rad_s = Eigen::Vector3d::Zero();
   std::optional<double> height_m;  ///< of the camera above the ground, from a range sensor
   bool rolls_forward = false;      ///< the drive cannot move sideways, short of a slide
+  bool has_gyro = false;           ///< the rotation is measured, so that the side role may take it out as given
 };
 
 /// The measured motion from a key frame to the present frame.
@@ -50,11 +51,21 @@ struct CameraMotion {
   double scale_sigma = 0;
 };
 
+/// Which way the robot has travelled since the frame before.
+enum class Way { backward = -1, rest = 0, forward = 1 };
+
+/// The side role's result.
+struct SideVote {
+  Way way = Way::rest;
+  double agreement = 0;  ///< the winner's share of the votes
+};
+
 /// One role's result for one frame.
 struct Observation {
   std::optional<CameraMotion> motion;
   bool is_key = false;       ///< later motions of this role start from this frame
-  const char* failure = "";  ///< why there is no motion; empty for a first key frame
+  const char* failure = "";  ///< why there is no result; empty for a first key frame
+  std::optional<SideVote> vote{};  ///< the side role gives this, and never a motion
 };
 
 }  // namespace treadlight

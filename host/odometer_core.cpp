@@ -88,6 +88,11 @@ class OdometerCore::Parts {
     return summary;
   }
 
+ std::vector<FrameMatch> matches(std::size_t sensor) const {
+    const auto* camera = std::get_if<CameraInput>(&inputs_.at(sensor));
+    return camera != nullptr && camera->pipeline ? camera->pipeline->matches() : std::vector<FrameMatch>();
+  }
+
  private:
   struct Outcome {
     bool taken = false;  ///< the estimator has seen some of it
@@ -160,6 +165,11 @@ class OdometerCore::Parts {
     return {fault == nullptr, fault};
   }
 
+  template <class Reading>
+  Outcome take(const Sample& /*sample*/, std::int64_t /*time_ns*/, const Reading& /*reading*/) {
+    return {false, "empty reading"};
+  }
+
   Outcome take(const Sample& sample, std::int64_t time_ns, const ImageView& picture) {
     const Sensor& sensor = rig_.sensors[sample.sensor];
     auto& camera = std::get<CameraInput>(inputs_[sample.sensor]);
@@ -218,5 +228,7 @@ OdometerCore::~OdometerCore() = default;
 std::optional<State> OdometerCore::push(const Sample& sample) { return parts_->push(sample); }
 
 Summary OdometerCore::summary() const { return parts_->summary(); }
+
+std::vector<FrameMatch> OdometerCore::matches(std::size_t sensor) const { return parts_->matches(sensor); }
 
 }  // namespace treadlight

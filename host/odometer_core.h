@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "host/vision/frame_match.h"
 #include "treadlight/odometer.h"
 
 namespace treadlight {
@@ -30,6 +31,8 @@ class OdometerCore {
 
   std::optional<State> push(const Sample& sample);
   Summary summary() const;
+  /// Of the last frame of this camera that was worked on.
+  std::vector<FrameMatch> matches(std::size_t sensor) const;
 
  private:
   class Parts;

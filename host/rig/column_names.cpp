@@ -30,6 +30,15 @@ ColumnNames column_names(SensorType type, const Drive& drive) {
     case SensorType::range:
       add({"range"});
       break;
+    case SensorType::flow:
+      add({"x", "y", "quality"});
+      break;
+    case SensorType::attitude:
+      add({"qx", "qy", "qz", "qw", "roll", "pitch", "yaw"});
+      break;
+    case SensorType::command:
+      add({"speed"});
+      break;
   }
   return names;
 }

@@ -2,6 +2,7 @@
 
 #include "host/rig/calibration_file.h"
 #include "host/rig/check_rig.h"
+#include "host/rig/device_keys.h"
 #include "host/rig/rig_paths.h"
 #include "host/rig/section.h"
 #include "pictures/read_picture.h"
@@ -34,7 +35,7 @@ OmniWheel read_omni_wheel(const Setting& setting) {
 
 Drive read_drive(const Setting& setting) {
   const Section section(setting);
-  section.allow({"type", "wheel_radius_m", "track_m", "wheelbase_m", "wheels"}, {"speed_m_s"});
+  section.allow({"type", "wheel_radius_m", "track_m", "wheelbase_m", "wheels", "speed_m_s"});
   Drive drive;
   drive.type =
       as_choice<DriveType>(section.need("type", "differential"), {{"differential", DriveType::differential},
@@ -47,6 +48,7 @@ Drive read_drive(const Setting& setting) {
                                                                   {"free", DriveType::free}});
   section.read_positive("wheel_radius_m", drive.wheel_radius_m);
   section.read_positive("track_m", drive.track_m);
+  section.read_positive("speed_m_s", drive.speed_m_s);
   section.read_positive("wheelbase_m", drive.wheelbase_m);
   if (const Setting* wheels = section.find("wheels")) {
     for (const Setting& wheel : wheels->children) {
@@ -101,7 +103,7 @@ std::vector<CameraRole> read_roles(const Setting& setting) {
   std::vector<CameraRole> roles;
   for (const Setting& role : setting.kind == Setting::Kind::list ? setting.children : std::vector{setting}) {
     roles.push_back(as_choice<CameraRole>(
-        role, {{"ground", CameraRole::ground}, {"horizon", CameraRole::horizon}}, {"side"}));
+        role, {{"ground", CameraRole::ground}, {"horizon", CameraRole::horizon}, {"side", CameraRole::side}, {"depth", CameraRole::depth}, {"stereo", CameraRole::stereo}}));
   }
   return roles;
 }
@@ -127,6 +129,7 @@ CameraSettings read_camera(const Section& section, const std::string& source, co
   section.read_positive("fps", camera.fps);
   if (const Setting* mask = section.find("mask"))
     camera.mask = read_picture(file_beside_rig(*mask, rig_path));
+  if (const Setting* classifier = section.find("classifier")) camera.classifier = file_beside_rig(*classifier, rig_path);
   return camera;
 }
 
@@ -150,14 +153,24 @@ WheelSettings read_wheels(const Section& section) {
   return wheels;
 }
 
+FlowSettings read_flow(const Section& section) {
+  FlowSettings flow;
+  section.read_positive("counts_per_rad", flow.counts_per_rad);
+  section.read_positive("counts_per_m", flow.counts_per_m);
+  section.read_positive("period_s", flow.period_s);
+  section.read("height_from", flow.height_from);
+  return flow;
+}
+
 // For no type, the keys of every type.
 Words sensor_keys(std::optional<SensorType> type) {
-  Words keys = {"type", "source", "mount", "columns", "time_unit", "time_offset_s"};
+  Words keys = {"type", "source", "device", "mount", "columns", "time_unit", "time_offset_s"};
   const auto add = [&](SensorType owner, const Words& more) {
     if (type.value_or(owner) == owner) keys.insert(keys.end(), more.begin(), more.end());
   };
   add(SensorType::camera,
-      {"roles", "intrinsics", "calibration", "method", "times", "fps", "readout_s", "height_from", "mask"});
+      {"roles", "intrinsics", "calibration", "method", "times", "fps", "readout_s", "height_from", "mask", "classifier"});
+  add(SensorType::flow, {"counts_per_rad", "counts_per_m", "period_s", "height_from"});
   add(SensorType::imu, {"gyro_unit", "accel_unit"});
   add(SensorType::wheels, {"reading", "unit", "ticks_per_turn", "wraps_at"});
   return keys;
@@ -166,7 +179,7 @@ Words sensor_keys(std::optional<SensorType> type) {
 Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
   const Section section(setting);
   // A misspelt "type" is then reported as such, and not as a missing one.
-  if (section.find("type") == nullptr) section.allow(sensor_keys(std::nullopt), {"device"});
+  if (section.find("type") == nullptr) section.allow(sensor_keys(std::nullopt));
   Sensor sensor;
   sensor.name = setting.key;
   sensor.type = as_choice<SensorType>(section.need("type", "imu"),
@@ -174,15 +187,16 @@ Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
                                        {"imu", SensorType::imu},
                                        {"wheels", SensorType::wheels},
                                        {"odometry", SensorType::odometry},
-                                       {"range", SensorType::range}},
-                                      {"flow", "attitude", "command"});
-  section.allow(sensor_keys(sensor.type), {"device"});
+                                       {"range", SensorType::range}, {"flow", SensorType::flow}, {"attitude", SensorType::attitude}, {"command", SensorType::command}});
+  section.allow(sensor_keys(sensor.type));
   sensor.source = read_source(section);
   if (const Setting* mount = section.find("mount")) sensor.mount = read_mount(*mount);
   if (sensor.type == SensorType::camera) sensor.camera = read_camera(section, sensor.source.path, rig_path);
   if (sensor.type == SensorType::imu) sensor.imu = read_imu(section);
   if (sensor.type == SensorType::wheels) sensor.wheels = read_wheels(section);
-  return sensor;
+  if (sensor.type == SensorType::flow) sensor.flow = read_flow(section);
+ if (const Setting* device = section.find("device")) sensor.device = read_device(*device, sensor.type, rig_path);
+ return sensor;
 }
 
 LogSource read_truth(const Setting& setting) {
@@ -201,8 +215,8 @@ Rig read_rig(const Setting& root, const std::string& path) {
   }
   section.allow({"format", "estimator", "drive", "sensors", "truth"});
   section.need("format", "1");
-  if (const Setting* estimator = section.find("estimator")) as_word(*estimator, {"filter"}, {"classic"});
   Rig rig;
+  section.read("estimator", rig.estimator, {{"filter", EstimatorType::filter}, {"classic", EstimatorType::classic}});
   rig.path = path;
   if (const Setting* drive = section.find("drive")) rig.drive = read_drive(*drive);
   const Setting& sensors = section.need("sensors", "{imu: {type: imu, source: imu.csv}}");

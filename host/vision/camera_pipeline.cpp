@@ -148,6 +148,10 @@ const std::vector<Observation>& CameraPipeline::process(std::int64_t time_ns, co
   return parts_->process(time_ns, picture, screened(prediction));
 }
 
+void CameraPipeline::assist(const Sensor& /*helper*/, std::int64_t /*time_ns*/, const ImageView& /*picture*/) {}
+
+std::vector<FrameMatch> CameraPipeline::matches() const { return {}; }
+
 const char* CameraPipeline::backend_name() const { return parts_->backend_name(); }
 
 const std::string& CameraPipeline::backend_fault() const { return parts_->fault(); }

@@ -7,6 +7,7 @@
 
 #include "geometry/camera_motion.h"
 #include "host/kernels/backend.h"
+#include "host/vision/frame_match.h"
 #include "treadlight/rig.h"
 
 namespace treadlight {
@@ -22,6 +23,13 @@ class CameraPipeline {
   /// If the back end fails, the work moves to the CPU and goes on from the same key frames.
   const std::vector<Observation>& process(std::int64_t time_ns, const ImageView& picture,
                                           const CameraPrediction& prediction);
+
+  /// Shows the `horizon` role, if there is one, a frame of `helper`: another camera, whose role is `depth` or
+  /// `stereo`. The frame may come before or after this camera's own of that time. Throws Error as `process`.
+  void assist(const Sensor& helper, std::int64_t time_ns, const ImageView& picture);
+
+  /// Those of the last frame, of all roles.
+  std::vector<FrameMatch> matches() const;
 
   const char* backend_name() const;
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "treadlight/device.h"
 #include "treadlight/image.h"
 #include "treadlight/vectors.h"
 
@@ -35,6 +36,7 @@ struct Drive {
   double track_m = 0;
   double wheelbase_m = 0;
   std::vector<OmniWheel> wheels;
+  double speed_m_s = 0;  ///< of a robot that has one speed, for the `side` role
 };
 
 enum class LensModel {
@@ -53,7 +55,13 @@ struct Intrinsics {
   int height = 0;
 };
 
-enum class CameraRole { ground, horizon };
+enum class CameraRole {
+  ground,
+  horizon,
+  side,
+  depth,  ///< grey16 pictures in millimetres, which tell the `horizon` cameras what is near
+  stereo  ///< a second view, for the same purpose
+};
 enum class GroundMethod { automatic, patches, tracks, dense };
 
 struct CameraSettings {
@@ -65,6 +73,7 @@ struct CameraSettings {
   GreyImage mask;           ///< black where the picture is to be ignored; empty for none
   std::string times;        ///< a file of frame times, or empty
   double fps = 0;           ///< for frames without times; zero if not given
+  std::string classifier;   ///< the path of a file from `treadlight train`, for the `side` role, or empty
 };
 
 enum class GyroUnit { rad_s, deg_s };
@@ -85,6 +94,14 @@ struct WheelSettings {
   double wraps_at = 0;  ///< the counter's modulus; zero if not given
 };
 
+/// A chip with a lens has `counts_per_rad`, and one that touches the ground has `counts_per_m`.
+struct FlowSettings {
+  double counts_per_rad = 0;
+  double counts_per_m = 0;
+  double period_s = 0;      ///< the time that one reading covers; zero for the time since the one before
+  std::string height_from;  ///< the name of a range sensor, or empty
+};
+
 /// Where a log holds a stream.
 struct LogSource {
   std::string path;                            ///< empty for the log itself
@@ -93,9 +110,9 @@ struct LogSource {
   double time_offset_s = 0;  ///< added to each stamp as it is read
 };
 
-enum class SensorType { camera, imu, wheels, odometry, range };
+enum class SensorType { camera, imu, wheels, odometry, range, flow, attitude, command };
 
-/// Of `camera`, `imu` and `wheels`, only the one that `type` names counts.
+/// Of `camera`, `imu`, `wheels` and `flow`, only the one that `type` names counts.
 struct Sensor {
   std::string name;
   SensorType type = SensorType::imu;
@@ -104,7 +121,11 @@ struct Sensor {
   CameraSettings camera;
   ImuSettings imu;
   WheelSettings wheels;
+  FlowSettings flow;
+  Device device;
 };
+
+enum class EstimatorType { filter, classic };
 
 /// A description of the robot. docs/rig.md explains each key.
 struct Rig {
@@ -112,6 +133,7 @@ struct Rig {
   std::vector<Sensor> sensors;
   std::optional<LogSource> truth;  ///< for reports; the Odometer never reads it
   std::string path;                ///< of the file that this came from, or empty
+  EstimatorType estimator = EstimatorType::filter;
 };
 
 /// Reads a rig file and applies `overrides`, each of the form "a.b.c=value". Throws Error.

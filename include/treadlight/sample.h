@@ -38,11 +38,30 @@ struct RangeReading {
   double range_m = 0;
 };
 
+/// Counts since the reading before, positive as the chip moves along its own x and y.
+struct FlowReading {
+  double x_counts = 0;
+  double y_counts = 0;
+  std::optional<double> quality;  ///< on the chip's own scale; more is better
+};
+
+/// From an outside INS. Its world has z up, and any heading.
+struct AttitudeReading {
+  Quaternion world_from_sensor;
+};
+
+/// What the robot was told to do. It holds until the next one.
+struct CommandReading {
+  double speed_m_s = 0;  ///< positive forwards
+};
+
 /// One reading of one sensor. A camera's reading is a view, which need only outlive Odometer::push.
 struct Sample {
   std::size_t sensor = 0;  ///< index into Rig::sensors
   std::int64_t time_ns = 0;
-  std::variant<ImageView, ImuReading, WheelReading, OdometryReading, RangeReading> reading;
+  std::variant<ImageView, ImuReading, WheelReading, OdometryReading, RangeReading, FlowReading,
+               AttitudeReading, CommandReading>
+      reading;
 };
 
 }  // namespace treadlight

@@ -27,5 +27,5 @@ endif()
 
 # For testing only, so not installed.
 add_executable(treadlight-emulated emulated_main.cpp)
-target_link_libraries(treadlight-emulated PRIVATE treadlight_cuda_emulated treadlight_cli fmt::fmt)
+target_link_libraries(treadlight-emulated PRIVATE treadlight_cuda_emulated treadlight_program fmt::fmt)
 set_target_properties(treadlight-emulated PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "tests/cuda/emulator/emulator.h"
-#include "tools/cli/command_line.h"
+#include "tools/program/command_line.h"
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): only if stderr cannot be written
   namespace emulator = treadlight::emulator;

@@ -173,14 +173,6 @@ TEST_F(RigFile, AFaultInAnOverrideNamesTheOverride) {
   EXPECT_THAT(error_of(kRig, {"sensors.hub="}), HasSubstr("did you mean \"hubs\"?"));
 }
 
-TEST_F(RigFile, WhatThisVersionLacksIsSaidPlainly) {
-  for (const char* assignment :
-       {"estimator=classic", "drive.speed_m_s=1", "sensors.gyro.type=flow", "sensors.gyro.type=attitude",
-        "sensors.gyro.type=command", "sensors.belly.roles=[side]", "sensors.belly.device=/dev/video0"}) {
-    EXPECT_THAT(error_of(kRig, {assignment}), HasSubstr("this version does not support")) << assignment;
-  }
-}
-
 TEST_F(RigFile, AliasesWorkButCannotMultiplyWithoutEnd) {
   EXPECT_EQ(load("format: 1\nsensors: {a: &same {type: range}, b: *same}").sensors.at(1).type,
             SensorType::range);

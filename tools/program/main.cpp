@@ -1,3 +1,3 @@
-#include "tools/cli/command_line.h"
+#include "tools/program/command_line.h"
 
 int main(int argc, char** argv) { return treadlight::run_command_line(argc, argv); }

@@ -1,0 +1,1 @@
+treadlight_layer(calibrate SOURCES commands.cpp PRIVATE treadlight_cli)

@@ -1,0 +1,7 @@
+#include "tools/calibrate/commands.h"
+
+namespace treadlight {
+
+std::vector<Command> calibrate_commands() { return {}; }
+
+}  // namespace treadlight

@@ -1,0 +1,1 @@
+treadlight_layer(evaluate SOURCES commands.cpp PRIVATE treadlight_cli)

@@ -1,0 +1,7 @@
+#include "tools/evaluate/commands.h"
+
+namespace treadlight {
+
+std::vector<Command> evaluate_commands() { return {}; }
+
+}  // namespace treadlight

@@ -1,0 +1,1 @@
+treadlight_layer(inspect SOURCES commands.cpp PRIVATE treadlight_cli)

@@ -1,0 +1,7 @@
+#include "tools/inspect/commands.h"
+
+namespace treadlight {
+
+std::vector<Command> inspect_commands() { return {}; }
+
+}  // namespace treadlight

@@ -1,0 +1,1 @@
+treadlight_layer(live SOURCES commands.cpp PRIVATE treadlight_cli)

@@ -1,0 +1,1 @@
+treadlight_layer(train SOURCES commands.cpp PRIVATE treadlight_cli)
