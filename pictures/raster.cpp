@@ -60,4 +60,15 @@ void to_grey(Raster& raster, GreyImage& picture) {
   }
 }
 
+std::optional<std::string> to_depth(const Raster& raster, DepthImage& picture) {
+  if (raster.channels != 1 || raster.sample_bytes != 2)
+    return "not 16-bit grey, as depths in millimetres are";
+  picture.width = raster.width;
+  picture.height = raster.height;
+  picture.depths_mm.resize(static_cast<std::size_t>(raster.width) * raster.height);
+  for (std::size_t i = 0; i < picture.depths_mm.size(); ++i)
+    picture.depths_mm[i] = static_cast<std::uint16_t>(raster.bytes[2 * i] << 8 | raster.bytes[2 * i + 1]);
+  return std::nullopt;
+}
+
 }  // namespace treadlight

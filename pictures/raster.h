@@ -27,6 +27,18 @@ struct Raster {
   std::size_t byte_count() const { return row_bytes() * height; }
 };
 
+/// Distances along the optical axis, row after row without padding. Zero is unknown.
+struct DepthImage {
+  int width = 0;
+  int height = 0;
+  std::vector<std::uint16_t> depths_mm;
+
+  ImageView view() const {
+    return {reinterpret_cast<const std::uint8_t*>(depths_mm.data()), width, height, 2 * width,
+            PixelFormat::grey16};
+  }
+};
+
 /// With the weights of ITU-R BT.601.
 constexpr std::uint32_t luma(std::uint32_t red, std::uint32_t green, std::uint32_t blue) {
   return (4899 * red + 9617 * green + 1868 * blue + 8192) >> 14;
@@ -40,5 +52,8 @@ int bits_in_use(const Raster& raster);
 
 /// Scales `white` to 255. May swap buffers with `raster`.
 void to_grey(Raster& raster, GreyImage& picture);
+
+/// Takes the samples as they are. Gives the fault unless they are 16-bit grey.
+std::optional<std::string> to_depth(const Raster& raster, DepthImage& picture);
 
 }  // namespace treadlight

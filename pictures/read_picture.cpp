@@ -31,7 +31,7 @@ std::optional<std::string> decode_any(const std::uint8_t* data, std::size_t size
 
 }  // namespace
 
-std::optional<std::string> PictureReader::read(const std::string& path, GreyImage& picture) {
+std::optional<std::string> PictureReader::read_file(const std::string& path) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error) return error.message();
@@ -40,7 +40,24 @@ std::optional<std::string> PictureReader::read(const std::string& path, GreyImag
   if (!file) return std::generic_category().message(errno);
   file_.resize(size);
   file.read(reinterpret_cast<char*>(file_.data()), static_cast<std::streamsize>(size));
-  return decode(file_.data(), static_cast<std::size_t>(file.gcount()), picture);
+  file_.resize(static_cast<std::size_t>(file.gcount()));
+  return std::nullopt;
+}
+
+std::optional<std::string> PictureReader::read(const std::string& path, GreyImage& picture) {
+  if (auto fault = read_file(path)) return fault;
+  return decode(file_.data(), file_.size(), picture);
+}
+
+std::optional<std::string> PictureReader::read(const std::string& path, DepthImage& picture) {
+  if (auto fault = read_file(path)) return fault;
+  return decode(file_.data(), file_.size(), picture);
+}
+
+std::optional<std::string> PictureReader::decode(const std::uint8_t* data, std::size_t size,
+                                                 DepthImage& picture) {
+  if (auto fault = decode_any(data, size, raster_)) return fault;
+  return to_depth(raster_, picture);
 }
 
 std::optional<std::string> PictureReader::decode(const std::uint8_t* data, std::size_t size,

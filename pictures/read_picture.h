@@ -23,7 +23,14 @@ class PictureReader {
   [[nodiscard]] std::optional<std::string> decode(const std::uint8_t* data, std::size_t size,
                                                   GreyImage& picture);
 
+  /// The same for depths, whose 16 bits stay whole.
+  [[nodiscard]] std::optional<std::string> read(const std::string& path, DepthImage& picture);
+  [[nodiscard]] std::optional<std::string> decode(const std::uint8_t* data, std::size_t size,
+                                                  DepthImage& picture);
+
  private:
+  std::optional<std::string> read_file(const std::string& path);
+
   std::vector<std::uint8_t> file_;
   Raster raster_;
   int depth_bits_ = 8;

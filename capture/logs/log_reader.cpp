@@ -19,7 +19,7 @@ constexpr std::size_t kMaxBatchSamples = 256;
 
 struct Batch {
   std::vector<Sample> samples;
-  GreyImage picture;
+  Pixels pixels;
   std::string frame_place;
   double fraction_read = 0;
 };
@@ -64,9 +64,10 @@ class BatchReader {
          !has_frame && batch.samples.size() < kMaxBatchSamples && merge_.next(entry_);) {
       const std::size_t sensor = entry_.sample.sensor;
       if (std::holds_alternative<ImageView>(entry_.sample.reading)) {
-        has_frame = merge_.stream(sensor).load(entry_, batch.picture);
-        if (!has_frame) continue;
-        entry_.sample.reading = batch.picture.view();
+        const std::optional<ImageView> frame = merge_.stream(sensor).load(entry_, batch.pixels);
+        if (!frame) continue;
+        has_frame = true;
+        entry_.sample.reading = *frame;
         batch.frame_place = entry_.place;
       }
       usable_[sensor] = true;

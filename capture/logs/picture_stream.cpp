@@ -16,20 +16,24 @@ constexpr std::int64_t kMinFramePeriodNs = 100'000;
 
 class PictureStream : public FolderStream {
  public:
-  using FolderStream::FolderStream;
+  PictureStream(SortedFolder files, std::unique_ptr<FrameTimes> times, int name_exponent, bool depth)
+      : FolderStream(std::move(files), std::move(times), name_exponent), depth_(depth) {}
 
   bool next(Entry& entry) override {
     entry.sample.reading = ImageView{};
     return next_file(entry);
   }
 
-  bool load(Entry& entry, GreyImage& picture) override {
-    const auto fault = reader_.read(entry.place, picture);
-    if (fault) skip(kDamagedFrame, entry.place, *fault);
-    return !fault;
+  std::optional<ImageView> load(Entry& entry, Pixels& pixels) override {
+    const auto fault =
+        depth_ ? reader_.read(entry.place, pixels.depth) : reader_.read(entry.place, pixels.grey);
+    if (!fault) return depth_ ? pixels.depth.view() : pixels.grey.view();
+    skip(kDamagedFrame, entry.place, *fault);
+    return std::nullopt;
   }
 
  private:
+  bool depth_;
   PictureReader reader_;
 };
 
@@ -89,7 +93,8 @@ std::unique_ptr<Stream> open_picture_stream(const std::string& folder, const Str
   if (!times && has_fraction(files.first()))
     files = SortedFolder(files.path(), has_picture_extension, earlier_name);
   const int name_exponent = times ? 0 : exponent_of_names(files, request);
-  return std::make_unique<PictureStream>(std::move(files), std::move(times), name_exponent);
+  return std::make_unique<PictureStream>(std::move(files), std::move(times), name_exponent,
+                                         request.wants_depth());
 }
 
 }  // namespace treadlight

@@ -1,20 +1,30 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 
 #include "capture/logs/skipped.h"
+#include "pictures/raster.h"
 #include "treadlight/rig.h"
 #include "treadlight/sample.h"
 
 namespace treadlight {
 
+/// Holds a frame's pixels, in whichever form suits its source.
+struct Pixels {
+  GreyImage grey;
+  DepthImage depth;
+  std::string message;
+};
+
 /// A sample whose picture, if it has one, is still to be loaded.
 struct Entry {
   Sample sample;
   std::string place;  ///< of a frame
-  GreyImage picture;  ///< from a source that cannot tell a frame's time without decoding it
+  Pixels pixels;      ///< from a source that cannot tell a frame's time without decoding it
 };
 
 /// One sensor's samples, in the order of its file. Damaged ones are skipped and counted.
@@ -26,8 +36,8 @@ class Stream {
   /// False at the end. A frame's reading is an empty ImageView.
   virtual bool next(Entry& entry) = 0;
 
-  /// Gives a frame's pixels, or false if they are damaged.
-  virtual bool load(Entry& /*entry*/, GreyImage& /*picture*/) { return false; }
+  /// Gives a view of a frame, which it keeps in `pixels`; or nothing, if the frame is damaged.
+  virtual std::optional<ImageView> load(Entry& /*entry*/, Pixels& /*pixels*/) { return std::nullopt; }
 
   virtual double fraction_read() const = 0;
   const std::string& path() const { return path_; }
@@ -52,6 +62,10 @@ struct StreamRequest {
   const Sensor& sensor;
 
   std::string key() const { return "sensors." + sensor.name; }
+  bool wants_depth() const {
+    const std::vector<CameraRole>& roles = sensor.camera.roles;
+    return std::find(roles.begin(), roles.end(), CameraRole::depth) != roles.end();
+  }
 };
 
 /// Picks the reader that suits the sensor's source. This and the others throw Error.

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "capture/logs/record_reader.h"
 #include "capture/logs/stream.h"
@@ -44,9 +45,30 @@ std::vector<ColumnNames> column_groups(const RecordReader& records, const Stream
       return {choose_wheels(records, request.rig.drive), {"steering"}};
     case SensorType::odometry:
       return {{"vx"}, {"vy"}, {"wz"}};
+    case SensorType::flow:
+      return {{"x", "y"}, {"quality"}};
+    case SensorType::attitude:
+      if (!records.is_mapped("qw") && records.has("roll") &&
+          (records.is_mapped("roll") || !records.has("qw")))
+        return {{"roll", "pitch", "yaw"}};
+      return {{"qx", "qy", "qz", "qw"}};
+    case SensorType::command:
+      return {{"speed"}};
     default:
       return {{"range"}};
   }
+}
+
+// Roll about x, then pitch about y, then yaw about z, all fixed axes.
+Quaternion quaternion_from_rpy(const Vector3& rpy_rad) {
+  const double cr = std::cos(rpy_rad[0] / 2);
+  const double sr = std::sin(rpy_rad[0] / 2);
+  const double cp = std::cos(rpy_rad[1] / 2);
+  const double sp = std::sin(rpy_rad[1] / 2);
+  const double cy = std::cos(rpy_rad[2] / 2);
+  const double sy = std::sin(rpy_rad[2] / 2);
+  return {sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy, cr * cp * sy - sr * sp * cy,
+          cr * cp * cy + sr * sp * sy};
 }
 
 class TableStream : public Stream {
@@ -60,7 +82,7 @@ class TableStream : public Stream {
     const auto left_out = [&](const std::string& name) { return records_.is_left_out(name); };
     std::size_t selected = 0;
     for (const ColumnNames& names : column_groups(records_, request)) {
-      const bool needed = type_ == SensorType::wheels && groups_.empty();
+      const bool needed = (type_ == SensorType::wheels || type_ == SensorType::flow) && groups_.empty();
       const bool used = needed || (std::any_of(names.begin(), names.end(), present) &&
                                    std::none_of(names.begin(), names.end(), left_out));
       if (used) records_.select(names);
@@ -116,8 +138,21 @@ class TableStream : public Stream {
     return {};
   }
 
-  // False for a row of steering alone, whose angle then goes with the wheels' later rows.
+  Quaternion attitude() const {
+    const Vector3 v = vector(0).value_or(Vector3{});
+    if (groups_[0].names.size() == 3) return quaternion_from_rpy(v);
+    return {v[0], v[1], v[2], value(0, 3).value_or(0)};
+  }
+
+  // False for a row of quality alone, and for one of steering alone, whose angle then goes with the wheels'
+  // later rows.
   bool make_reading(Sample& sample) {
+    if (type_ == SensorType::flow) {
+      sample.reading = FlowReading{value(0, 0).value_or(0), value(0, 1).value_or(0), value(1)};
+      return value(0).has_value();
+    }
+    if (type_ == SensorType::attitude) sample.reading = AttitudeReading{attitude()};
+    if (type_ == SensorType::command) sample.reading = CommandReading{value(0).value_or(0)};
     if (type_ == SensorType::imu) sample.reading = ImuReading{vector(0), vector(1)};
     if (type_ == SensorType::odometry) sample.reading = OdometryReading{value(0), value(1), value(2)};
     if (type_ == SensorType::range) sample.reading = RangeReading{value(0).value_or(0)};

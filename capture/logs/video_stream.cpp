@@ -39,8 +39,8 @@ class VideoStream : public Stream {
 
   bool next(Entry& entry) override {
     entry.sample.reading = ImageView{};
-    entry.picture = std::move(spare_);
-    while (read_frame(entry.picture)) {
+    entry.pixels.grey = std::move(spare_);
+    while (read_frame(entry.pixels.grey)) {
       const FrameTime time = times_ ? times_->at(index_) : FrameTime{std::llround(time_s_ * 1e9), {}, {}};
       if (time.time_ns) {
         entry.sample.time_ns = *time.time_ns;
@@ -52,9 +52,9 @@ class VideoStream : public Stream {
     return false;
   }
 
-  bool load(Entry& entry, GreyImage& picture) override {
-    spare_ = std::exchange(picture, std::move(entry.picture));
-    return true;
+  std::optional<ImageView> load(Entry& entry, Pixels& pixels) override {
+    spare_ = std::exchange(pixels.grey, std::move(entry.pixels.grey));
+    return pixels.grey.view();
   }
 
   double fraction_read() const override {
@@ -91,6 +91,10 @@ class VideoStream : public Stream {
 }  // namespace
 
 std::unique_ptr<Stream> open_video_stream(const std::string& path, const StreamRequest& request) {
+  if (request.wants_depth()) {
+    throw Error(fmt::format("{}: a video holds no depths; set {}.source to a folder of 16-bit PNG pictures",
+                            path, request.key()));
+  }
   return std::make_unique<VideoStream>(path, request);
 }
 
