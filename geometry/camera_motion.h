@@ -36,7 +36,7 @@ struct CameraPrediction {
   Eigen::Vector3d rate_rad_s = Eigen::Vector3d::Zero();
   std::optional<double> height_m;  ///< of the camera above the ground, from a range sensor
   bool rolls_forward = false;      ///< the drive cannot move sideways, short of a slide
-  bool has_gyro = false;           ///< the rotation is measured, so that the side role may take it out as given
+  bool has_gyro = false;  ///< the rotation is measured, so that the side role may take it out as given
 };
 
 /// The measured motion from a key frame to the present frame.
@@ -63,8 +63,8 @@ struct SideVote {
 /// One role's result for one frame.
 struct Observation {
   std::optional<CameraMotion> motion;
-  bool is_key = false;       ///< later motions of this role start from this frame
-  const char* failure = "";  ///< why there is no result; empty for a first key frame
+  bool is_key = false;             ///< later motions of this role start from this frame
+  const char* failure = "";        ///< why there is no result; empty for a first key frame
   std::optional<SideVote> vote{};  ///< the side role gives this, and never a motion
 };
 

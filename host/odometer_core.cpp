@@ -88,7 +88,7 @@ class OdometerCore::Parts {
     return summary;
   }
 
- std::vector<FrameMatch> matches(std::size_t sensor) const {
+  std::vector<FrameMatch> matches(std::size_t sensor) const {
     const auto* camera = std::get_if<CameraInput>(&inputs_.at(sensor));
     return camera != nullptr && camera->pipeline ? camera->pipeline->matches() : std::vector<FrameMatch>();
   }

@@ -102,8 +102,11 @@ Intrinsics read_intrinsics(const Setting& setting) {
 std::vector<CameraRole> read_roles(const Setting& setting) {
   std::vector<CameraRole> roles;
   for (const Setting& role : setting.kind == Setting::Kind::list ? setting.children : std::vector{setting}) {
-    roles.push_back(as_choice<CameraRole>(
-        role, {{"ground", CameraRole::ground}, {"horizon", CameraRole::horizon}, {"side", CameraRole::side}, {"depth", CameraRole::depth}, {"stereo", CameraRole::stereo}}));
+    roles.push_back(as_choice<CameraRole>(role, {{"ground", CameraRole::ground},
+                                                 {"horizon", CameraRole::horizon},
+                                                 {"side", CameraRole::side},
+                                                 {"depth", CameraRole::depth},
+                                                 {"stereo", CameraRole::stereo}}));
   }
   return roles;
 }
@@ -129,7 +132,8 @@ CameraSettings read_camera(const Section& section, const std::string& source, co
   section.read_positive("fps", camera.fps);
   if (const Setting* mask = section.find("mask"))
     camera.mask = read_picture(file_beside_rig(*mask, rig_path));
-  if (const Setting* classifier = section.find("classifier")) camera.classifier = file_beside_rig(*classifier, rig_path);
+  if (const Setting* classifier = section.find("classifier"))
+    camera.classifier = file_beside_rig(*classifier, rig_path);
   return camera;
 }
 
@@ -168,8 +172,8 @@ Words sensor_keys(std::optional<SensorType> type) {
   const auto add = [&](SensorType owner, const Words& more) {
     if (type.value_or(owner) == owner) keys.insert(keys.end(), more.begin(), more.end());
   };
-  add(SensorType::camera,
-      {"roles", "intrinsics", "calibration", "method", "times", "fps", "readout_s", "height_from", "mask", "classifier"});
+  add(SensorType::camera, {"roles", "intrinsics", "calibration", "method", "times", "fps", "readout_s",
+                           "height_from", "mask", "classifier"});
   add(SensorType::flow, {"counts_per_rad", "counts_per_m", "period_s", "height_from"});
   add(SensorType::imu, {"gyro_unit", "accel_unit"});
   add(SensorType::wheels, {"reading", "unit", "ticks_per_turn", "wraps_at"});
@@ -182,12 +186,14 @@ Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
   if (section.find("type") == nullptr) section.allow(sensor_keys(std::nullopt));
   Sensor sensor;
   sensor.name = setting.key;
-  sensor.type = as_choice<SensorType>(section.need("type", "imu"),
-                                      {{"camera", SensorType::camera},
-                                       {"imu", SensorType::imu},
-                                       {"wheels", SensorType::wheels},
-                                       {"odometry", SensorType::odometry},
-                                       {"range", SensorType::range}, {"flow", SensorType::flow}, {"attitude", SensorType::attitude}, {"command", SensorType::command}});
+  sensor.type = as_choice<SensorType>(section.need("type", "imu"), {{"camera", SensorType::camera},
+                                                                    {"imu", SensorType::imu},
+                                                                    {"wheels", SensorType::wheels},
+                                                                    {"odometry", SensorType::odometry},
+                                                                    {"range", SensorType::range},
+                                                                    {"flow", SensorType::flow},
+                                                                    {"attitude", SensorType::attitude},
+                                                                    {"command", SensorType::command}});
   section.allow(sensor_keys(sensor.type));
   sensor.source = read_source(section);
   if (const Setting* mount = section.find("mount")) sensor.mount = read_mount(*mount);
@@ -195,8 +201,9 @@ Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
   if (sensor.type == SensorType::imu) sensor.imu = read_imu(section);
   if (sensor.type == SensorType::wheels) sensor.wheels = read_wheels(section);
   if (sensor.type == SensorType::flow) sensor.flow = read_flow(section);
- if (const Setting* device = section.find("device")) sensor.device = read_device(*device, sensor.type, rig_path);
- return sensor;
+  if (const Setting* device = section.find("device"))
+    sensor.device = read_device(*device, sensor.type, rig_path);
+  return sensor;
 }
 
 LogSource read_truth(const Setting& setting) {
@@ -216,7 +223,8 @@ Rig read_rig(const Setting& root, const std::string& path) {
   section.allow({"format", "estimator", "drive", "sensors", "truth"});
   section.need("format", "1");
   Rig rig;
-  section.read("estimator", rig.estimator, {{"filter", EstimatorType::filter}, {"classic", EstimatorType::classic}});
+  section.read("estimator", rig.estimator,
+               {{"filter", EstimatorType::filter}, {"classic", EstimatorType::classic}});
   rig.path = path;
   if (const Setting* drive = section.find("drive")) rig.drive = read_drive(*drive);
   const Setting& sensors = section.need("sensors", "{imu: {type: imu, source: imu.csv}}");

@@ -148,7 +148,8 @@ const std::vector<Observation>& CameraPipeline::process(std::int64_t time_ns, co
   return parts_->process(time_ns, picture, screened(prediction));
 }
 
-void CameraPipeline::assist(const Sensor& /*helper*/, std::int64_t /*time_ns*/, const ImageView& /*picture*/) {}
+void CameraPipeline::assist(const Sensor& /*helper*/, std::int64_t /*time_ns*/,
+                            const ImageView& /*picture*/) {}
 
 std::vector<FrameMatch> CameraPipeline::matches() const { return {}; }
 

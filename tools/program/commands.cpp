@@ -13,11 +13,17 @@
 namespace treadlight {
 
 std::vector<Command> all_commands() {
-  const std::vector<std::vector<Command>> groups = {
-      {demo_command(), run_command()}, live_commands(), inspect_commands(), {check_command()}, calibrate_commands(),
-      train_commands(), evaluate_commands(), {sim_command(), flow_command()}};
+  const std::vector<std::vector<Command>> groups = {{demo_command(), run_command()},
+                                                    live_commands(),
+                                                    inspect_commands(),
+                                                    {check_command()},
+                                                    calibrate_commands(),
+                                                    train_commands(),
+                                                    evaluate_commands(),
+                                                    {sim_command(), flow_command()}};
   std::vector<Command> commands;
-  for (const std::vector<Command>& group : groups) commands.insert(commands.end(), group.begin(), group.end());
+  for (const std::vector<Command>& group : groups)
+    commands.insert(commands.end(), group.begin(), group.end());
   return commands;
 }
 
