@@ -36,7 +36,8 @@ struct CameraPrediction {
   Eigen::Vector3d rate_rad_s = Eigen::Vector3d::Zero();
   std::optional<double> height_m;  ///< of the camera above the ground, from a range sensor
   bool rolls_forward = false;      ///< the drive cannot move sideways, short of a slide
-  bool has_gyro = false;  ///< the rotation is measured, so that the side role may take it out as given
+  bool has_gyro = false;     ///< the rotation is measured, so that the side role may take it out as given
+  double set_speed_m_s = 0;  ///< at which the robot travels when it does, for the side role
 };
 
 /// The measured motion from a key frame to the present frame.
