@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fusion/learnt_values.h"
 #include "geometry/rotation.h"
 
 namespace treadlight {
@@ -30,12 +31,10 @@ int Calibration::add(Belief& belief, const std::string& name, const Prior& prior
   const auto earlier = earlier_.find(name);
   if (earlier == earlier_.end()) return state;
 
-  const double value = state_value(earlier->second.value, factor, form);
+  const double value =
+      std::isnan(earlier->second.value) ? prior.value : state_value(earlier->second.value, factor, form);
   const double sigma = earlier->second.sigma / named_value(value, 1, factor, form).sigma;
-  if (!(std::abs(value - prior.value) <= 1.001 * prior.reach && sigma >= 0)) {
-    throw Error("learnt value " + name +
-                " does not fit this rig; leave it out, or take it from a run of this robot");
-  }
+  if (!(std::abs(value - prior.value) <= 1.001 * prior.reach && sigma >= 0)) throw unfit_learnt(name);
   belief.set(state, value);
   belief.forget(state, std::min(prior.sigma, std::hypot(sigma, prior.unsteady * prior.sigma)));
   return state;

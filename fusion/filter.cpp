@@ -43,7 +43,7 @@ Filter::Filter(const Rig& rig, const std::shared_ptr<Fixed>& fixed)
       scale_is_set = scale_is_set || sets_scale;
       cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && cameras_.empty(), sets_scale},
                             belief_, motion_, fixed->calibration);
-    } else if (sensor.type != SensorType::range) {
+    } else if (sensor.type == SensorType::wheels || sensor.type == SensorType::odometry) {
       model = travels_.size();
       travels_.emplace_back(rig.drive, sensor, belief_, motion_, fixed->calibration);
     }
@@ -73,10 +73,9 @@ bool Filter::apply(const Measurement& measurement, std::int64_t effect_ns) {
   } else {
     advance(effect_ns);
     if (const auto* travel = std::get_if<TravelMeasurement>(&measurement.value)) {
-      apply_travel(travels_[model], *travel);
-    } else {
-      believed =
-          apply_frame(cameras_[model], std::get<FrameMeasurement>(measurement.value), measurement.time_ns);
+      if (model < travels_.size()) apply_travel(travels_[model], *travel);
+    } else if (const auto* frame = std::get_if<FrameMeasurement>(&measurement.value)) {
+      believed = apply_frame(cameras_[model], *frame, measurement.time_ns);
     }
   }
   // Settling the covariance at every IMU sample would cost several times as much.

@@ -8,6 +8,7 @@
 #include "fusion/belief.h"
 #include "fusion/calibration.h"
 #include "fusion/camera_model.h"
+#include "fusion/estimate.h"
 #include "fusion/ground_constraint.h"
 #include "fusion/measurement.h"
 #include "fusion/motion_model.h"
@@ -16,19 +17,6 @@
 #include "treadlight/state.h"
 
 namespace treadlight {
-
-struct Estimate {
-  std::int64_t time_ns = 0;
-  Eigen::Vector3d position_m = Eigen::Vector3d::Zero();
-  Eigen::Matrix3d odom_from_body = Eigen::Matrix3d::Identity();
-  Vector6d twist = Vector6d::Zero();
-  Matrix6d pose_covariance = Matrix6d::Zero();
-  Matrix6d twist_covariance = Matrix6d::Zero();
-  double slip = 0;
-  Status status = Status::ok;
-  bool resting = false;
-  bool levelled = false;
-};
 
 /// The error-state Kalman filter, for measurements in order of time. It is a plain value: a copy is a
 /// checkpoint, and assigning one to another of the same rig allocates nothing.

@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <cstdint>
 
-#include "fusion/filter.h"
+#include "fusion/estimate.h"
 #include "treadlight/state.h"
 
 namespace treadlight {
@@ -16,6 +16,8 @@ class PoseBlender {
   State follow(const Estimate& estimate);
 
  private:
+  using Vector6d = Eigen::Matrix<double, 6, 1>;
+
   void approach(const Estimate& estimate);
 
   bool started_ = false;

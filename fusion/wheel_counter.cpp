@@ -48,7 +48,7 @@ RimReading WheelCounter::read(std::int64_t time_ns, const WheelReading& reading)
       wheel.claimed_m_s = claimed_m_s;
       // Readings that come in a burst have stamps closer together than they were taken.
       wheel.speed_m_s = travel_m / std::max(interval_s, cadence_.period_s() / 2);
-      travel.metres[i] = travel_m;
+      travel.metres[i] = travel_m * (i < settings_.scales.size() ? settings_.scales[i] : 1);
     }
     wheel.value = value;
     wheel.carried_m = 0;
@@ -59,6 +59,7 @@ RimReading WheelCounter::read(std::int64_t time_ns, const WheelReading& reading)
     travel.steering_rad =
         *steering_rad_ + std::remainder(*reading.steering_rad - *steering_rad_, 2 * kPi) / 2;
   }
+  if (travel.steering_rad) *travel.steering_rad += settings_.steering_offset_deg * kRadPerDeg;
   steering_rad_ = reading.steering_rad;
   count_ = reading.count;
   speeds_known_ = continues;

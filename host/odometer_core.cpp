@@ -5,25 +5,39 @@
 #include <utility>
 #include <variant>
 
-#include "fusion/filter_estimator.h"
+#include "geometry/camera_roles.h"
 #include "host/backends.h"
+#include "host/flow_input.h"
+#include "host/open_estimator.h"
 #include "host/rig/check_rig.h"
 #include "host/sensor_inputs.h"
+#include "host/side_input.h"
 #include "host/stamp_screen.h"
 #include "host/vision/camera_pipeline.h"
 
 namespace treadlight {
 namespace {
 
+constexpr const char* kOutvoted = "outvoted by the other sensors";
+
 struct CameraInput {
   std::unique_ptr<CameraPipeline> pipeline;
   std::optional<std::size_t> range;  ///< the sensor that gives its height
   int width = 0;                     ///< of the first picture
   int height = 0;
+  std::optional<SideInput> side;
+};
+
+struct ChipInput {
+  FlowInput flow;
+  std::optional<std::size_t> range;
+  std::optional<std::size_t> unit;  ///< its multi-focal unit
+  double height_m = 0;              ///< the last that was known
 };
 
 /// In the order of SensorType and of Sample::reading.
-using Input = std::variant<CameraInput, ImuInput, WheelInput, OdometryInput, RangeInput>;
+using Input = std::variant<CameraInput, ImuInput, WheelInput, OdometryInput, RangeInput, ChipInput,
+                           AttitudeInput, CommandInput>;
 
 const Rig& checked(const Rig& rig) {
   check_rig(rig);
@@ -38,7 +52,7 @@ class OdometerCore::Parts {
       : rig_(checked(rig)),
         tap_(std::move(tap)),
         front_end_(std::move(front_end)),
-        estimator_(rig, options.learnt),
+        estimator_(open_estimator(rig, options.learnt)),
         stamps_(rig.sensors.size()),
         counts_(rig.sensors.size()),
         useful_ns_(rig.sensors.size(), kNeverNs) {
@@ -52,13 +66,15 @@ class OdometerCore::Parts {
     require_fit(sample);
     SensorCounts& counts = counts_[sample.sensor];
     std::optional<std::int64_t> time_ns = stamps_.place(sample.sensor, sample.time_ns, counts);
-    if (time_ns && !estimator_.reaches(*time_ns)) {
+    if (time_ns && !estimator_->reaches(*time_ns)) {
       ++counts.dropped["late"];
       time_ns.reset();
     }
     if (!time_ns) {
       if (auto* wheels = std::get_if<WheelInput>(&inputs_[sample.sensor]))
         wheels->set_aside(std::get<WheelReading>(sample.reading));
+      if (auto* chip = std::get_if<ChipInput>(&inputs_[sample.sensor]))
+        chip->flow.set_aside(std::get<FlowReading>(sample.reading));
       return std::nullopt;
     }
 
@@ -68,7 +84,7 @@ class OdometerCore::Parts {
     if (outcome.taken || useful_ns_[sample.sensor] == kNeverNs) useful_ns_[sample.sensor] = *time_ns;
     if (!outcome.taken) return std::nullopt;
 
-    State state = estimator_.state(stamps_.newest_ns());
+    State state = estimator_->state(stamps_.newest_ns());
     state.time_ns = stamps_.reported_ns();
     for (std::size_t sensor = 0; sensor < inputs_.size(); ++sensor) {
       if (state.status == Status::ok && is_silent(sensor)) state.status = Status::degraded;
@@ -77,9 +93,10 @@ class OdometerCore::Parts {
   }
 
   Summary summary() const {
-    Summary summary{backend_, backend_note_, counts_, estimator_.learnt()};
+    Summary summary{backend_, backend_note_, counts_, estimator_->learnt()};
     for (std::size_t sensor = 0; sensor < inputs_.size(); ++sensor) {
       if (is_silent(sensor)) ++summary.sensors[sensor].noticed["silent"];
+      if (is_command(sensor)) summary.sensors[sensor].noticed.erase("gap");
       const auto* camera = std::get_if<CameraInput>(&inputs_[sensor]);
       if (camera == nullptr || !camera->pipeline || camera->pipeline->backend_fault().empty()) continue;
       summary.backend = camera->pipeline->backend_name();
@@ -111,13 +128,26 @@ class OdometerCore::Parts {
     if (sensor.type == SensorType::wheels) input.emplace<WheelInput>(rig_.drive, sensor);
     if (sensor.type == SensorType::odometry) input.emplace<OdometryInput>();
     if (sensor.type == SensorType::range) input.emplace<RangeInput>(sensor);
+    if (sensor.type == SensorType::flow) input.emplace<ChipInput>(open_chip(sensor));
+    if (sensor.type == SensorType::attitude) input.emplace<AttitudeInput>(sensor);
+    if (sensor.type == SensorType::command) input.emplace<CommandInput>();
     if (sensor.type != SensorType::camera) return;
-    if (sensor.camera.roles.size() > FrameMeasurement::kMaxRoles) {
-      throw Error("sensors." + sensor.name + ".roles names a role twice; give each once");
-    }
     CameraInput& camera = input.emplace<CameraInput>();
-    if (!front_end_) camera.pipeline = std::make_unique<CameraPipeline>(sensor, open(choice));
+    if (has_role(sensor, CameraRole::side)) camera.side.emplace(rig_.drive);
+    if (!front_end_ && !only_assists(sensor))
+      camera.pipeline = std::make_unique<CameraPipeline>(sensor, open(choice));
     if (!sensor.camera.height_from.empty()) camera.range = sensor_index(rig_, sensor.camera.height_from);
+  }
+
+  ChipInput open_chip(const Sensor& sensor) {
+    ChipInput chip{FlowInput(sensor), std::nullopt, std::nullopt, sensor.mount.xyz_m[2]};
+    if (!sensor.flow.height_from.empty()) chip.range = sensor_index(rig_, sensor.flow.height_from);
+    if (sensor.flow.group.empty()) return chip;
+    const std::size_t own = sensor_index(rig_, sensor.name);
+    const std::vector<std::size_t> chips = chips_of_unit(rig_, own);
+    if (own == chips.front()) units_.emplace_back(rig_, chips);
+    chip.unit = own == chips.front() ? units_.size() - 1 : std::get<ChipInput>(inputs_[chips.front()]).unit;
+    return chip;
   }
 
   void require_fit(const Sample& sample) const {
@@ -133,8 +163,11 @@ class OdometerCore::Parts {
       wheels->require_count(std::get<WheelReading>(sample.reading));
   }
 
-  // A sensor that sends nothing but rubbish is as good as silent.
+  bool is_command(std::size_t sensor) const { return rig_.sensors[sensor].type == SensorType::command; }
+
+  // A sensor that sends nothing but rubbish is as good as silent. A command holds until the next one.
   bool is_silent(std::size_t sensor) const {
+    if (is_command(sensor)) return false;
     const std::int64_t useful_ns = useful_ns_[sensor];
     return stamps_.is_silent(sensor) ||
            (useful_ns != kNeverNs &&
@@ -143,7 +176,7 @@ class OdometerCore::Parts {
 
   template <class Value>
   Outcome add(std::size_t sensor, std::int64_t time_ns, const Screened<Value>& screened) {
-    if (screened.value) estimator_.add({sensor, time_ns, *screened.value});
+    if (screened.value) estimator_->add({sensor, time_ns, *screened.value});
     return {screened.value.has_value(), screened.fault};
   }
 
@@ -165,9 +198,61 @@ class OdometerCore::Parts {
     return {fault == nullptr, fault};
   }
 
-  template <class Reading>
-  Outcome take(const Sample& /*sample*/, std::int64_t /*time_ns*/, const Reading& /*reading*/) {
-    return {false, "empty reading"};
+  Outcome take(const Sample& sample, std::int64_t time_ns, const AttitudeReading& reading) {
+    const auto screened = std::get<AttitudeInput>(inputs_[sample.sensor]).read(reading);
+    if (!screened.value) return {false, screened.fault};
+    return {true, estimator_->add({sample.sensor, time_ns, *screened.value}) ? nullptr : kOutvoted};
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const CommandReading& reading) {
+    const Screened<CommandMeasurement> screened = CommandInput::read(reading);
+    for (Input& input : inputs_) {
+      auto* camera = std::get_if<CameraInput>(&input);
+      if (screened.value && camera != nullptr && camera->side) camera->side->command(reading.speed_m_s);
+    }
+    return add(sample.sensor, time_ns, screened);
+  }
+
+  /// How far a sensor is above the ground, if the range sensor can tell.
+  std::optional<double> ranged_height_m(std::size_t range, const Sensor& sensor, std::int64_t time_ns) const {
+    const std::optional<double> clearance_m = std::get<RangeInput>(inputs_[range]).clearance_m(time_ns);
+    if (!clearance_m || sensor.mount.xyz_m[2] + *clearance_m <= 0) return std::nullopt;
+    return sensor.mount.xyz_m[2] + *clearance_m;
+  }
+
+  Outcome take(const Sample& sample, std::int64_t time_ns, const FlowReading& reading) {
+    const Sensor& sensor = rig_.sensors[sample.sensor];
+    auto& chip = std::get<ChipInput>(inputs_[sample.sensor]);
+    FocalUnit* unit = chip.unit ? &units_[*chip.unit] : nullptr;
+    Screened<FlowMeasurement> screened = chip.flow.read(time_ns, reading);
+    if (unit != nullptr && (screened.value || screened.fault == kPoorQuality)) {
+      unit->focus(sample.sensor, time_ns, screened.value ? screened.value->quality : 0);
+      // Some of a unit's chips are always out of focus.
+      screened.fault = nullptr;
+    }
+    if (chip.range) {
+      chip.height_m = ranged_height_m(*chip.range, sensor, time_ns).value_or(chip.height_m);
+    } else if (unit != nullptr) {
+      chip.height_m = unit->height_m();
+    }
+    if (screened.value && sensor.flow.counts_per_rad > 0 && chip.height_m <= 0)
+      screened = {std::nullopt, "no height"};
+    if (screened.value) screened.value = chip.flow.at_height(*screened.value, chip.height_m);
+
+    std::size_t speaker = sample.sensor;
+    if (unit != nullptr) {
+      speaker = unit->first_chip();
+      screened.value = unit->add(sample.sensor, time_ns, screened.value);
+    }
+    const bool believed = !screened.value || estimator_->add({speaker, time_ns, *screened.value});
+    return {screened.fault == nullptr || screened.value.has_value(), believed ? screened.fault : kOutvoted};
+  }
+
+  void assist(const Sensor& helper, std::int64_t time_ns, const ImageView& picture) {
+    for (Input& input : inputs_) {
+      auto* camera = std::get_if<CameraInput>(&input);
+      if (camera != nullptr && camera->pipeline) camera->pipeline->assist(helper, time_ns, picture);
+    }
   }
 
   Outcome take(const Sample& sample, std::int64_t time_ns, const ImageView& picture) {
@@ -177,15 +262,18 @@ class OdometerCore::Parts {
     if (camera.width > 0 && (picture.width != camera.width || picture.height != camera.height)) {
       return {false, "picture size changed"};
     }
-
-    CameraPrediction prediction = estimator_.predict(sample.sensor, time_ns);
-    if (camera.range) {
-      const std::optional<double> clearance_m =
-          std::get<RangeInput>(inputs_[*camera.range])
-              .clearance_m(estimator_.exposure_ns(sample.sensor, time_ns));
-      if (clearance_m && sensor.mount.xyz_m[2] + *clearance_m > 0)
-        prediction.height_m = sensor.mount.xyz_m[2] + *clearance_m;
+    if (only_assists(sensor)) {
+      assist(sensor, time_ns, picture);
+      camera.width = picture.width;
+      camera.height = picture.height;
+      return {true, nullptr};
     }
+
+    CameraPrediction prediction = estimator_->predict(sample.sensor, time_ns);
+    if (camera.side) prediction.set_speed_m_s = camera.side->speed_m_s();
+    if (camera.range)
+      prediction.height_m =
+          ranged_height_m(*camera.range, sensor, estimator_->exposure_ns(sample.sensor, time_ns));
     const std::vector<Observation>& observations =
         front_end_ ? front_end_(sample.sensor, time_ns, picture, prediction)
                    : camera.pipeline->process(time_ns, picture, prediction);
@@ -193,27 +281,31 @@ class OdometerCore::Parts {
     camera.height = picture.height;
 
     FrameMeasurement frame;
+    std::optional<SideVote> vote;
     bool useful = false;
     const char* failure = nullptr;
     for (std::size_t role = 0; role < sensor.camera.roles.size(); ++role) {
       const Observation& observation = frame.roles[role] = observations.at(role);
       if (tap_) tap_(sample.sensor, sensor.camera.roles[role], sample.time_ns, observation);
-      const bool failed = !observation.motion && *observation.failure != '\0';
+      if (observation.vote) vote = observation.vote;
+      const bool failed = !observation.motion && !observation.vote && *observation.failure != '\0';
       useful = useful || !failed;
       if (failed) failure = observation.failure;
     }
-    const bool believed = estimator_.add({sample.sensor, time_ns, frame});
+    const bool believed = estimator_->add({sample.sensor, time_ns, frame});
+    if (camera.side) estimator_->add({sample.sensor, time_ns, camera.side->read(time_ns, vote)});
     if (useful && failure != nullptr) ++counts_[sample.sensor].noticed[failure];
     if (!useful) return {true, failure};
-    return {true, believed ? nullptr : "outvoted by the other sensors"};
+    return {true, believed ? nullptr : kOutvoted};
   }
 
   Rig rig_;
   CameraTap tap_;
   FrontEnd front_end_;
-  FilterEstimator estimator_;
+  std::unique_ptr<Estimator> estimator_;
   StampScreen stamps_;
   std::vector<Input> inputs_;
+  std::vector<FocalUnit> units_;
   std::vector<SensorCounts> counts_;
   std::vector<std::int64_t> useful_ns_;  ///< each sensor's last sample that was of use
   std::string backend_;

@@ -4,14 +4,14 @@
 #include <cmath>
 
 #include "fusion/dead_reckoning.h"
-#include "fusion/imu_model.h"
+#include "fusion/planet.h"
 #include "geometry/rotation.h"
+#include "treadlight/error.h"
 
 namespace treadlight {
 namespace {
 
 constexpr const char* kNotANumber = "not a number";
-constexpr const char* kAbsurd = "absurd value";
 constexpr const char* kEmpty = "empty reading";
 
 // Beyond the widest ranges that IMUs for robots have: 2000 degrees a second and 16 g.
@@ -26,6 +26,8 @@ const char* fault_of(double value, double limit) {
   return std::abs(value) > limit ? kAbsurd : nullptr;
 }
 
+}  // namespace
+
 const char* fault_of(const Vector3& values, double limit) {
   for (const double value : values) {
     if (const char* fault = fault_of(value, limit)) return fault;
@@ -33,12 +35,10 @@ const char* fault_of(const Vector3& values, double limit) {
   return nullptr;
 }
 
-}  // namespace
-
 ImuInput::ImuInput(const Sensor& sensor)
     : body_from_sensor_(body_from_sensor(sensor.mount)),
       rad_s_per_unit_(sensor.imu.gyro_unit == GyroUnit::deg_s ? kRadPerDeg : 1),
-      m_s2_per_unit_(sensor.imu.accel_unit == AccelUnit::g ? kGravityMS2 : 1) {}
+      m_s2_per_unit_(sensor.imu.accel_unit == AccelUnit::g ? constants_of(Planet::earth).gravity_m_s2 : 1) {}
 
 Screened<ImuMeasurement> ImuInput::read(const ImuReading& reading) const {
   // No accelerometer on the ground reads zero: the driver has not filled the message in.
@@ -62,6 +62,16 @@ Screened<ImuMeasurement> ImuInput::read(const ImuReading& reading) const {
   return {std::nullopt, fault != nullptr ? fault : kEmpty};
 }
 
+WheelInput::WheelInput(const Drive& drive, const Sensor& sensor)
+    : counter_(drive, sensor), kinematics_(drive), name_(sensor.name), scales_(sensor.wheels.scales.size()) {}
+
+void WheelInput::require_count(const WheelReading& reading) const {
+  kinematics_.require_count(reading.count);
+  if (scales_ == 0 || scales_ == reading.count) return;
+  throw Error("sensors." + name_ + ".scales has " + std::to_string(scales_) + " numbers, but a reading has " +
+              std::to_string(reading.count) + " wheels; give one for each");
+}
+
 Screened<TravelMeasurement> WheelInput::read(std::int64_t time_ns, const WheelReading& reading) {
   const char* fault = fault_of(reading.steering_rad.value_or(0), 2 * kPi);
   for (std::size_t i = 0; i < reading.count && fault == nullptr; ++i)
@@ -73,7 +83,10 @@ Screened<TravelMeasurement> WheelInput::read(std::int64_t time_ns, const WheelRe
   const RimReading rims = counter_.read(time_ns, reading);
   TravelMeasurement measurement;
   measurement.resolution_m = counter_.resolution_m();
-  if (rims.travel) measurement.travel = kinematics_.body_travel(*rims.travel);
+  if (rims.travel) {
+    measurement.rims = *rims.travel;
+    measurement.travel = kinematics_.body_travel(*rims.travel);
+  }
   return {measurement, rims.jumped ? "counter jump" : nullptr};
 }
 
@@ -99,6 +112,22 @@ Screened<TravelMeasurement> OdometryInput::read(std::int64_t time_ns, const Odom
   last_ = reading;
   cadence_.tick(time_ns);
   return {measurement, nullptr};
+}
+
+AttitudeInput::AttitudeInput(const Sensor& sensor) : body_from_sensor_(body_from_sensor(sensor.mount)) {}
+
+Screened<AttitudeMeasurement> AttitudeInput::read(const AttitudeReading& reading) const {
+  const Quaternion& q = reading.world_from_sensor;
+  const Eigen::Quaterniond attitude(q.w, q.x, q.y, q.z);
+  if (attitude.norm() == 0) return {std::nullopt, kEmpty};
+  if (const char* fault = fault_of(attitude.norm() - 1, 0.05)) return {std::nullopt, fault};
+  return {AttitudeMeasurement{attitude.normalized().toRotationMatrix() * body_from_sensor_.transpose()},
+          nullptr};
+}
+
+Screened<CommandMeasurement> CommandInput::read(const CommandReading& reading) {
+  if (const char* fault = fault_of(reading.speed_m_s, kTopSpeedMS)) return {std::nullopt, fault};
+  return {CommandMeasurement{reading.speed_m_s}, nullptr};
 }
 
 const char* RangeInput::read(std::int64_t time_ns, const RangeReading& reading) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 
 #include "fusion/measurement.h"
 #include "fusion/wheel_counter.h"
@@ -22,6 +23,11 @@ struct Screened {
   const char* fault = nullptr;
 };
 
+constexpr const char* kAbsurd = "absurd value";
+
+/// Why these values cannot be used, or null.
+const char* fault_of(const Vector3& values, double limit);
+
 class ImuInput {
  public:
   explicit ImuInput(const Sensor& sensor);
@@ -35,10 +41,10 @@ class ImuInput {
 
 class WheelInput {
  public:
-  WheelInput(const Drive& drive, const Sensor& sensor) : counter_(drive, sensor), kinematics_(drive) {}
+  WheelInput(const Drive& drive, const Sensor& sensor);
 
-  /// Throws Error if the number of wheels does not fit the drive.
-  void require_count(const WheelReading& reading) const { kinematics_.require_count(reading.count); }
+  /// Throws Error if the number of wheels does not fit the drive, or the rig's `scales`.
+  void require_count(const WheelReading& reading) const;
   Screened<TravelMeasurement> read(std::int64_t time_ns, const WheelReading& reading);
   /// For a reading whose stamp was refused.
   void set_aside(const WheelReading& reading);
@@ -46,6 +52,8 @@ class WheelInput {
  private:
   WheelCounter counter_;
   WheelKinematics kinematics_;
+  std::string name_;
+  std::size_t scales_;
 };
 
 class OdometryInput {
@@ -57,7 +65,20 @@ class OdometryInput {
   Cadence cadence_;
 };
 
-/// Keeps a range sensor's latest readings for the cameras that take their height from it.
+class AttitudeInput {
+ public:
+  explicit AttitudeInput(const Sensor& sensor);
+  Screened<AttitudeMeasurement> read(const AttitudeReading& reading) const;
+
+ private:
+  Eigen::Matrix3d body_from_sensor_;
+};
+
+struct CommandInput {
+  static Screened<CommandMeasurement> read(const CommandReading& reading);
+};
+
+/// Keeps a range sensor's latest readings for the sensors that take their height from it.
 class RangeInput {
  public:
   explicit RangeInput(const Sensor& sensor) : mount_height_m_(sensor.mount.xyz_m[2]) {}

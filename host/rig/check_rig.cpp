@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "geometry/camera_roles.h"
 #include "host/rig/column_names.h"
 #include "pictures/raster.h"
 #include "text/words.h"
@@ -28,6 +29,8 @@ class RigChecker {
 
   std::optional<RigFault> first_fault() {
     check_drive();
+    within(rig_.site.latitude_deg.value_or(0), -90, 90, "site.latitude_deg", " degrees");
+    check_mount(rig_.truth_mount, "truth");
     require(!rig_.sensors.empty(), "sensors", "is empty; add a camera, an IMU, wheels or odometry");
     require(rig_.sensors.size() <= kMaxSensors, "sensors",
             fmt::format("are too many; keep {} at most", kMaxSensors));
@@ -64,6 +67,7 @@ class RigChecker {
     unset_or_within(drive.wheel_radius_m, kMinLengthM, kMaxWheelRadiusM, "drive.wheel_radius_m", " metres");
     unset_or_within(drive.track_m, kMinLengthM, kMaxLengthM, "drive.track_m", " metres");
     unset_or_within(drive.wheelbase_m, kMinLengthM, kMaxLengthM, "drive.wheelbase_m", " metres");
+    unset_or_within(drive.speed_m_s, 1e-4, 100, "drive.speed_m_s", " metres a second");
     if (drive.type != DriveType::omni) {
       require(drive.wheels.empty(), "drive.wheels",
               "is for an omni drive; remove it, or set drive.type: omni");
@@ -79,11 +83,129 @@ class RigChecker {
     }
   }
 
-  void check_sensor(const Sensor& sensor, const std::string& key) {
+  void check_mount(const Mount& mount, const std::string& key) {
     for (int i = 0; i < 3; ++i) {
-      within(sensor.mount.xyz_m[i], -kMaxLengthM, kMaxLengthM, key + ".mount.xyz_m", " metres");
-      within(sensor.mount.rpy_deg[i], -kMaxAngleDeg, kMaxAngleDeg, key + ".mount.rpy_deg", " degrees");
+      within(mount.xyz_m[i], -kMaxLengthM, kMaxLengthM, key + ".mount.xyz_m", " metres");
+      within(mount.rpy_deg[i], -kMaxAngleDeg, kMaxAngleDeg, key + ".mount.rpy_deg", " degrees");
     }
+  }
+
+  template <class Test>
+  bool has_sensor(const Test& test) const {
+    return std::any_of(rig_.sensors.begin(), rig_.sensors.end(), test);
+  }
+
+  void check_height_from(const std::string& name, const std::string& key) {
+    const auto is_the_range = [&](const Sensor& other) {
+      return other.name == name && other.type == SensorType::range;
+    };
+    require(name.empty() || has_sensor(is_the_range), key + ".height_from",
+            fmt::format("is {}, which is no range sensor; name a sensor of type range", in_quotes(name)));
+  }
+
+  void check_imu(const ImuNoise& noise, const std::string& key) {
+    unset_or_within(noise.gyro_density, 1e-12, 1, key + ".noise.gyro_density", "");
+    unset_or_within(noise.gyro_walk, 1e-15, 1, key + ".noise.gyro_walk", "");
+    unset_or_within(noise.accel_density, 1e-12, 1, key + ".noise.accel_density", "");
+    unset_or_within(noise.accel_walk, 1e-15, 1, key + ".noise.accel_walk", "");
+  }
+
+  void check_flow(const Sensor& sensor, const std::string& key) {
+    const FlowSettings& flow = sensor.flow;
+    const bool has_lens = flow.counts_per_rad != 0;
+    require(has_lens != (flow.counts_per_m != 0), key,
+            "needs one scale; give counts_per_rad for a chip with a lens, or counts_per_m for one that "
+            "touches the ground");
+    unset_or_within(flow.counts_per_rad, 1e-3, 1e7, key + ".counts_per_rad", "");
+    unset_or_within(flow.counts_per_m, 1e-3, 1e9, key + ".counts_per_m", "");
+    unset_or_within(flow.period_s, 1e-5, 1, key + ".period_s", " seconds");
+    within(flow.good_quality, 1e-3, 1e6, key + ".good_quality", "");
+    check_height_from(flow.height_from, key);
+    require(
+        !has_lens || sensor.mount.xyz_m[2] > 0 || !flow.height_from.empty() || !flow.group.empty(),
+        key + ".mount.xyz_m",
+        "does not put the chip above the ground; give its height as the third number, or set height_from");
+    const double rad_per_deg = std::acos(-1.0) / 180;
+    const double upright =
+        std::cos(sensor.mount.rpy_deg[0] * rad_per_deg) * std::cos(sensor.mount.rpy_deg[1] * rad_per_deg);
+    require(std::abs(upright) > 0.7, key + ".mount.rpy_deg",
+            "turns the chip away from the ground; unlike a camera, it looks down at [0, 0, 0]");
+    check_group(sensor, key);
+    check_height_scale(sensor, key);
+  }
+
+  void check_group(const Sensor& sensor, const std::string& key) {
+    const FlowSettings& flow = sensor.flow;
+    unset_or_within(flow.focus_m, 1e-3, kMaxLengthM, key + ".focus_m", " metres");
+    if (flow.group.empty()) {
+      require(flow.focus_m == 0, key + ".focus_m", "would be ignored; remove it, or give the chip a group");
+      return;
+    }
+    require(flow.focus_m != 0, key + ".focus_m",
+            "is missing; give the height at which this chip is sharpest");
+    require(flow.counts_per_m == 0, key + ".group",
+            "is for chips with lenses; remove it, or give counts_per_rad");
+    const auto is_in_group = [&](const Sensor& other) {
+      return other.type == SensorType::flow && other.flow.group == flow.group;
+    };
+    require(has_sensor([&](const Sensor& other) {
+              return is_in_group(other) && other.flow.focus_m != flow.focus_m;
+            }),
+            key + ".group", "has no chip with another focus_m; add one, or remove the key");
+    const Sensor& first = *std::find_if(rig_.sensors.begin(), rig_.sensors.end(), is_in_group);
+    require(&first == &sensor || (flow.height_scale.empty() && flow.lighting.empty()), key,
+            fmt::format("is not the first chip of its group; move height_scale and lighting to {}",
+                        in_quotes(first.name)));
+  }
+
+  void check_height_scale(const Sensor& sensor, const std::string& key) {
+    const FlowSettings& flow = sensor.flow;
+    const double height_m = sensor.mount.xyz_m[2];
+    std::vector<std::string> classes;
+    for (const auto& [name, c] : flow.height_scale) {
+      classes.push_back(name);
+      const double scale = c[0] + (c[1] + c[2] * height_m) * height_m;
+      require(
+          height_m <= 0 ? std::isfinite(scale) : scale > 0.2 && scale < 5,
+          fmt::format("{}.height_scale.{}", key, name),
+          fmt::format(
+              "gives {:g} at the mount's height; give [c0, c1, c2] for which c0 + c1 h + c2 h^2 is near 1",
+              scale));
+    }
+    if (classes.empty()) return;
+    require(!flow.lighting.empty() || classes.size() == 1, key + ".lighting",
+            "is missing; give " + printable(listed(classes)));
+    require(flow.lighting.empty() || flow.height_scale.count(flow.lighting) > 0, key + ".lighting",
+            fmt::format("is {}, which height_scale lacks; {}", in_quotes(flow.lighting),
+                        printable(suggestion(flow.lighting, classes))));
+  }
+
+  void check_roles(const Sensor& sensor, const std::string& key) {
+    const std::vector<CameraRole>& roles = sensor.camera.roles;
+    require(
+        roles.size() == 1 || (roles.size() == 2 && roles[0] != roles[1]), key + ".roles",
+        "must name each role once, and one or two in all; give [ground], [horizon], [side] or two of them");
+    const auto is_command = [](const Sensor& other) { return other.type == SensorType::command; };
+    require(
+        !has_role(sensor, CameraRole::side) || rig_.drive.speed_m_s != 0 || has_sensor(is_command),
+        "drive.speed_m_s",
+        fmt::format("is missing, and {} tells only the way; give the robot's speed, or add a command sensor",
+                    key));
+    require(has_role(sensor, CameraRole::side) || sensor.camera.classifier.empty(), key + ".classifier",
+            "would be ignored; remove it, or set roles: [side]");
+    if (!only_assists(sensor)) return;
+    require(roles.size() == 1, key + ".roles",
+            "joins depth or stereo with another role; give that one alone");
+    require(has_sensor([](const Sensor& other) { return has_role(other, CameraRole::horizon); }),
+            key + ".roles", "serves a horizon camera, and the rig has none; add one, or remove this sensor");
+  }
+
+  void check_sensor(const Sensor& sensor, const std::string& key) {
+    check_mount(sensor.mount, key);
+    if (sensor.type == SensorType::imu) check_imu(sensor.imu.noise, key);
+    if (sensor.type == SensorType::flow) check_flow(sensor, key);
+    if (sensor.type == SensorType::attitude)
+      within(sensor.attitude.accuracy_deg, 1e-4, 30, key + ".accuracy_deg", " degrees");
     if (sensor.type == SensorType::camera) check_camera(sensor, key);
     if (sensor.type == SensorType::wheels) check_wheels(sensor, key);
     check_source(sensor.source, key, column_names(sensor.type, rig_.drive));
@@ -114,6 +236,8 @@ class RigChecker {
     };
     unset_or_within(wheels.ticks_per_turn, 1e-3, 1e12, key + ".ticks_per_turn", "");
     unset_or_within(wheels.wraps_at, 1e-3, 2e19, key + ".wraps_at", "");
+    for (const double scale : wheels.scales) within(scale, 0.5, 2, key + ".scales", "");
+    within(wheels.steering_offset_deg, -45, 45, key + ".steering_offset_deg", " degrees");
     require(wheels.unit != WheelUnit::ticks || wheels.ticks_per_turn != 0, key + ".ticks_per_turn",
             "is missing; give the counts for one turn of the wheel");
     require(wheels.unit == WheelUnit::ticks || wheels.ticks_per_turn == 0, key + ".ticks_per_turn",
@@ -136,21 +260,13 @@ class RigChecker {
 
   void check_camera(const Sensor& sensor, const std::string& key) {
     const CameraSettings& camera = sensor.camera;
-    const std::set<CameraRole> roles(camera.roles.begin(), camera.roles.end());
-    require(!roles.empty() && roles.size() == camera.roles.size(), key + ".roles",
-            "must name each role once; give [ground], [horizon] or both");
+    check_roles(sensor, key);
     check_intrinsics(camera.intrinsics, key + ".intrinsics");
     within(camera.readout_s, -1, 1, key + ".readout_s", " seconds");
     unset_or_within(camera.fps, 1e-3, 1e4, key + ".fps", "");
-    require(roles.count(CameraRole::ground) == 0 || sensor.mount.xyz_m[2] > 0, key + ".mount.xyz_m",
+    require(!has_role(sensor, CameraRole::ground) || sensor.mount.xyz_m[2] > 0, key + ".mount.xyz_m",
             "does not put the camera above the ground; give its height as the third number");
-    const auto is_the_range = [&](const Sensor& other) {
-      return other.name == camera.height_from && other.type == SensorType::range;
-    };
-    require(camera.height_from.empty() || std::any_of(rig_.sensors.begin(), rig_.sensors.end(), is_the_range),
-            key + ".height_from",
-            fmt::format("is {}, which is no range sensor; name a sensor of type range",
-                        in_quotes(camera.height_from)));
+    check_height_from(camera.height_from, key);
     const GreyImage& mask = camera.mask;
     const Intrinsics& lens = camera.intrinsics;
     require(mask.width >= 0 && mask.pixels.size() == static_cast<std::size_t>(mask.width) * mask.height,

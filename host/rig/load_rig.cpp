@@ -1,11 +1,10 @@
 #include <fmt/format.h>
 
-#include "host/rig/calibration_file.h"
+#include <cmath>
+
 #include "host/rig/check_rig.h"
-#include "host/rig/device_keys.h"
-#include "host/rig/rig_paths.h"
-#include "host/rig/section.h"
-#include "pictures/read_picture.h"
+#include "host/rig/rig_text.h"
+#include "host/rig/sensor_keys.h"
 #include "text/words.h"
 #include "treadlight/error.h"
 #include "treadlight/rig.h"
@@ -14,15 +13,6 @@ namespace treadlight {
 namespace {
 
 constexpr int kRigFormat = 1;
-
-std::string file_beside_rig(const Setting& setting, const std::string& rig_path) {
-  const auto path = find_named_file(as_text(setting), "", rig_path);
-  if (!path) {
-    setting.fail(fmt::format("is {}, which does not exist; give its path from the rig's folder",
-                             in_quotes(setting.text)));
-  }
-  return *path;
-}
 
 OmniWheel read_omni_wheel(const Setting& setting) {
   const Section section(setting);
@@ -35,7 +25,7 @@ OmniWheel read_omni_wheel(const Setting& setting) {
 
 Drive read_drive(const Setting& setting) {
   const Section section(setting);
-  section.allow({"type", "wheel_radius_m", "track_m", "wheelbase_m", "wheels", "speed_m_s"});
+  section.allow({"type", "wheel_radius_m", "track_m", "wheelbase_m", "wheels", "speed_m_s", "learnt"});
   Drive drive;
   drive.type =
       as_choice<DriveType>(section.need("type", "differential"), {{"differential", DriveType::differential},
@@ -61,156 +51,37 @@ Drive read_drive(const Setting& setting) {
   return drive;
 }
 
-LogSource read_source(const Section& section) {
-  LogSource source;
-  section.read("source", source.path);
-  section.read("time_offset_s", source.time_offset_s);
-  section.read<double>("time_unit", source.seconds_per_time_unit,
-                       {{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}});
-  if (const Setting* columns = section.find("columns")) {
-    const Section names(*columns);
-    for (const Setting& column : columns->children) names.read(column.key, source.columns[column.key]);
-  }
-  return source;
-}
-
-Mount read_mount(const Setting& setting) {
-  const Section section(setting);
-  section.allow({"xyz_m", "rpy_deg"});
-  Mount mount;
-  section.read("xyz_m", mount.xyz_m);
-  section.read("rpy_deg", mount.rpy_deg);
-  return mount;
-}
-
-Intrinsics read_intrinsics(const Setting& setting) {
-  const Section section(setting);
-  section.allow({"fx", "fy", "cx", "cy", "distortion", "model", "width", "height"});
-  Intrinsics lens;
-  lens.fx = as_number(section.need("fx", "500"));
-  lens.fy = as_number(section.need("fy", "500"));
-  lens.cx = as_number(section.need("cx", "319.5"));
-  lens.cy = as_number(section.need("cy", "239.5"));
-  section.read("model", lens.model,
-               {{"pinhole", LensModel::pinhole}, {"equidistant", LensModel::equidistant}});
-  if (const Setting* distortion = section.find("distortion")) lens.distortion = as_numbers(*distortion);
-  section.read("width", lens.width);
-  section.read("height", lens.height);
-  return lens;
-}
-
-std::vector<CameraRole> read_roles(const Setting& setting) {
-  std::vector<CameraRole> roles;
-  for (const Setting& role : setting.kind == Setting::Kind::list ? setting.children : std::vector{setting}) {
-    roles.push_back(as_choice<CameraRole>(role, {{"ground", CameraRole::ground},
-                                                 {"horizon", CameraRole::horizon},
-                                                 {"side", CameraRole::side},
-                                                 {"depth", CameraRole::depth},
-                                                 {"stereo", CameraRole::stereo}}));
-  }
-  return roles;
-}
-
-CameraSettings read_camera(const Section& section, const std::string& source, const std::string& rig_path) {
-  CameraSettings camera;
-  camera.roles = read_roles(section.need("roles", "[ground]"));
-  if (const Setting* file = section.find("calibration")) {
-    if (section.find("intrinsics") != nullptr) file->fail("is given as well as intrinsics; remove one");
-    camera.intrinsics = read_calibration_file(file_beside_rig(*file, rig_path), source);
-  } else {
-    camera.intrinsics =
-        read_intrinsics(section.need("intrinsics", "{fx: 500, fy: 500, cx: 319.5, cy: 239.5}"));
-  }
-  section.read("method", camera.method,
-               {{"auto", GroundMethod::automatic},
-                {"patches", GroundMethod::patches},
-                {"tracks", GroundMethod::tracks},
-                {"dense", GroundMethod::dense}});
-  section.read("readout_s", camera.readout_s);
-  section.read("height_from", camera.height_from);
-  section.read("times", camera.times);
-  section.read_positive("fps", camera.fps);
-  if (const Setting* mask = section.find("mask"))
-    camera.mask = read_picture(file_beside_rig(*mask, rig_path));
-  if (const Setting* classifier = section.find("classifier"))
-    camera.classifier = file_beside_rig(*classifier, rig_path);
-  return camera;
-}
-
-ImuSettings read_imu(const Section& section) {
-  ImuSettings imu;
-  section.read("gyro_unit", imu.gyro_unit, {{"rad/s", GyroUnit::rad_s}, {"deg/s", GyroUnit::deg_s}});
-  section.read("accel_unit", imu.accel_unit, {{"m/s2", AccelUnit::m_s2}, {"g", AccelUnit::g}});
-  return imu;
-}
-
-WheelSettings read_wheels(const Section& section) {
-  WheelSettings wheels;
-  section.read("reading", wheels.reading,
-               {{"position", WheelQuantity::position},
-                {"delta", WheelQuantity::delta},
-                {"velocity", WheelQuantity::velocity}});
-  section.read("unit", wheels.unit,
-               {{"m", WheelUnit::m}, {"rad", WheelUnit::rad}, {"ticks", WheelUnit::ticks}});
-  section.read_positive("ticks_per_turn", wheels.ticks_per_turn);
-  section.read("wraps_at", wheels.wraps_at);
-  return wheels;
-}
-
-FlowSettings read_flow(const Section& section) {
-  FlowSettings flow;
-  section.read_positive("counts_per_rad", flow.counts_per_rad);
-  section.read_positive("counts_per_m", flow.counts_per_m);
-  section.read_positive("period_s", flow.period_s);
-  section.read("height_from", flow.height_from);
-  return flow;
-}
-
-// For no type, the keys of every type.
-Words sensor_keys(std::optional<SensorType> type) {
-  Words keys = {"type", "source", "device", "mount", "columns", "time_unit", "time_offset_s"};
-  const auto add = [&](SensorType owner, const Words& more) {
-    if (type.value_or(owner) == owner) keys.insert(keys.end(), more.begin(), more.end());
-  };
-  add(SensorType::camera, {"roles", "intrinsics", "calibration", "method", "times", "fps", "readout_s",
-                           "height_from", "mask", "classifier"});
-  add(SensorType::flow, {"counts_per_rad", "counts_per_m", "period_s", "height_from"});
-  add(SensorType::imu, {"gyro_unit", "accel_unit"});
-  add(SensorType::wheels, {"reading", "unit", "ticks_per_turn", "wraps_at"});
-  return keys;
-}
-
-Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
-  const Section section(setting);
-  // A misspelt "type" is then reported as such, and not as a missing one.
-  if (section.find("type") == nullptr) section.allow(sensor_keys(std::nullopt));
-  Sensor sensor;
-  sensor.name = setting.key;
-  sensor.type = as_choice<SensorType>(section.need("type", "imu"), {{"camera", SensorType::camera},
-                                                                    {"imu", SensorType::imu},
-                                                                    {"wheels", SensorType::wheels},
-                                                                    {"odometry", SensorType::odometry},
-                                                                    {"range", SensorType::range},
-                                                                    {"flow", SensorType::flow},
-                                                                    {"attitude", SensorType::attitude},
-                                                                    {"command", SensorType::command}});
-  section.allow(sensor_keys(sensor.type));
-  sensor.source = read_source(section);
-  if (const Setting* mount = section.find("mount")) sensor.mount = read_mount(*mount);
-  if (sensor.type == SensorType::camera) sensor.camera = read_camera(section, sensor.source.path, rig_path);
-  if (sensor.type == SensorType::imu) sensor.imu = read_imu(section);
-  if (sensor.type == SensorType::wheels) sensor.wheels = read_wheels(section);
-  if (sensor.type == SensorType::flow) sensor.flow = read_flow(section);
-  if (const Setting* device = section.find("device"))
-    sensor.device = read_device(*device, sensor.type, rig_path);
-  return sensor;
-}
-
 LogSource read_truth(const Setting& setting) {
   if (setting.kind == Setting::Kind::text) return {setting.text, {}};
   const Section section(setting);
-  section.allow({"source", "columns", "time_unit", "time_offset_s"});
+  section.allow({"source", "columns", "time_unit", "time_offset_s", "mount"});
   return read_source(section);
+}
+
+Site read_site(const Setting& setting) {
+  const Section section(setting);
+  section.allow({"planet", "latitude_deg"});
+  Site site;
+  section.read("planet", site.planet,
+               {{"earth", Planet::earth}, {"moon", Planet::moon}, {"mars", Planet::mars}});
+  if (const Setting* latitude = section.find("latitude_deg")) site.latitude_deg = as_number(*latitude);
+  return site;
+}
+
+/// `owner` is the drive or a sensor.
+void read_learnt(const Setting& owner, Learnt& learnt) {
+  const Setting* values = Section(owner).find("learnt");
+  if (values == nullptr) return;
+  const Section names(*values);
+  for (const Setting& setting : values->children) {
+    if (names.find(setting.key) == nullptr) continue;
+    const Section section(setting);
+    section.allow({"value", "sigma"});
+    LearntValue& entry =
+        learnt[owner.name + "." + setting.key] = {NAN, as_number(section.need("sigma", "0.01"))};
+    section.read("value", entry.value);
+    if (entry.sigma < 0) setting.fail("has a negative sigma; give zero or more");
+  }
 }
 
 Rig read_rig(const Setting& root, const std::string& path) {
@@ -220,24 +91,31 @@ Rig read_rig(const Setting& root, const std::string& path) {
     format->fail(fmt::format("is {}, but this version reads format {}; correct it, or update Treadlight",
                              format->text, kRigFormat));
   }
-  section.allow({"format", "estimator", "drive", "sensors", "truth"});
+  section.allow({"format", "estimator", "drive", "sensors", "truth", "site"});
   section.need("format", "1");
   Rig rig;
   section.read("estimator", rig.estimator,
                {{"filter", EstimatorType::filter}, {"classic", EstimatorType::classic}});
   rig.path = path;
-  if (const Setting* drive = section.find("drive")) rig.drive = read_drive(*drive);
+  if (const Setting* drive = section.find("drive")) {
+    rig.drive = read_drive(*drive);
+    read_learnt(*drive, rig.learnt);
+  }
+  if (const Setting* site = section.find("site")) rig.site = read_site(*site);
   const Setting& sensors = section.need("sensors", "{imu: {type: imu, source: imu.csv}}");
   if (sensors.kind != Setting::Kind::map) sensors.fail("is not a map; give each sensor as NAME: {type: ...}");
-  for (const Setting& sensor : sensors.children) rig.sensors.push_back(read_sensor(sensor, path));
-  if (const Setting* truth = section.find("truth")) rig.truth = read_truth(*truth);
+  for (const Setting& sensor : sensors.children) {
+    rig.sensors.push_back(read_sensor(sensor, path));
+    read_learnt(sensor, rig.learnt);
+  }
+  if (const Setting* truth = section.find("truth")) {
+    rig.truth = read_truth(*truth);
+    if (const Setting* mount = truth->find("mount")) rig.truth_mount = read_mount(*mount);
+  }
   return rig;
 }
 
-}  // namespace
-
-Rig load_rig(const std::string& path, const std::vector<std::string>& overrides) {
-  Setting root = read_settings(path);
+Rig checked_rig(Setting root, const std::string& path, const std::vector<std::string>& overrides) {
   for (const std::string& assignment : overrides) override_setting(root, assignment);
   Rig rig = read_rig(root, path);
   if (const auto fault = find_rig_fault(rig)) {
@@ -245,6 +123,17 @@ Rig load_rig(const std::string& path, const std::vector<std::string>& overrides)
         fmt::format("{}: {} {}", root.closest(fault->key).place, printable(fault->key), fault->complaint));
   }
   return rig;
+}
+
+}  // namespace
+
+Rig load_rig(const std::string& path, const std::vector<std::string>& overrides) {
+  return checked_rig(read_settings(path), path, overrides);
+}
+
+Rig load_rig_text(const std::string& text, const std::string& origin,
+                  const std::vector<std::string>& overrides) {
+  return checked_rig(parse_settings(text, origin), origin, overrides);
 }
 
 }  // namespace treadlight

@@ -25,10 +25,6 @@ bool contains(const Words& words, const std::string& word) {
   setting.fail(fmt::format("is {}; give {}", found, wanted));
 }
 
-[[noreturn]] void fail_unsupported(const Setting& setting, const std::string& what, const std::string& cure) {
-  throw Error(fmt::format("{}: this version does not support {}; {}", setting.place, printable(what), cure));
-}
-
 }  // namespace
 
 const std::string& as_text(const Setting& setting) {
@@ -52,12 +48,9 @@ std::vector<double> as_numbers(const Setting& setting) {
   return values;
 }
 
-std::size_t as_word(const Setting& setting, const Words& words, const Words& unsupported) {
+std::size_t as_word(const Setting& setting, const Words& words) {
   if (setting.kind != Setting::Kind::text) fail_kind(setting, listed(words));
   const std::string word = lower_case(setting.text);
-  if (contains(unsupported, word)) {
-    fail_unsupported(setting, in_quotes(word) + " for " + setting.name, "use " + listed(words));
-  }
   if (!contains(words, word)) {
     setting.fail(fmt::format("cannot be {}; {}", in_quotes(setting.text), suggestion(word, words)));
   }
@@ -70,9 +63,8 @@ Section::Section(const Setting& setting) : setting_(setting) {
   }
 }
 
-void Section::allow(const Words& known, const Words& unsupported) const {
+void Section::allow(const Words& known) const {
   for (const Setting& child : setting_.children) {
-    if (contains(unsupported, child.key)) fail_unsupported(child, child.name, "remove it");
     if (contains(known, child.key)) continue;
     // Within braces, "0,5" is the value 0 and then a key.
     const bool after_decimal_comma = child.kind == Setting::Kind::empty && parse_count(child.key);

@@ -18,17 +18,17 @@ const std::string& as_text(const Setting& setting);
 double as_number(const Setting& setting);
 std::vector<double> as_numbers(const Setting& setting);
 
-/// The position of the setting's word in `words`. Those in `unsupported` are for a later version.
-std::size_t as_word(const Setting& setting, const Words& words, const Words& unsupported = {});
+/// The position of the setting's word in `words`.
+std::size_t as_word(const Setting& setting, const Words& words);
 
 template <typename Value>
 using Choices = std::initializer_list<std::pair<const char*, Value>>;
 
 template <typename Value>
-Value as_choice(const Setting& setting, Choices<Value> choices, const Words& unsupported = {}) {
+Value as_choice(const Setting& setting, Choices<Value> choices) {
   Words words;
   for (const auto& choice : choices) words.emplace_back(choice.first);
-  return choices.begin()[as_word(setting, words, unsupported)].second;
+  return choices.begin()[as_word(setting, words)].second;
 }
 
 /// Typed access to a map of settings. `read` leaves its target alone where the key is absent or empty.
@@ -38,7 +38,7 @@ class Section {
   explicit Section(const Setting& setting);
 
   /// Throws Error for any key that is not among `known`.
-  void allow(const Words& known, const Words& unsupported = {}) const;
+  void allow(const Words& known) const;
 
   const Setting* find(const std::string& key) const;
 

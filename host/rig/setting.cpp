@@ -175,13 +175,14 @@ void Setting::fail(const std::string& complaint) const {
   throw Error(fmt::format("{}: {} {}", place, name.empty() ? "the rig" : printable(name), complaint));
 }
 
-Setting read_settings(const std::string& path) {
+Setting read_settings(const std::string& path) { return parse_settings(read_small_text(path), path); }
+
+Setting parse_settings(std::string text, const std::string& origin) {
   Setting root;
-  root.place = path + ":1";
-  std::string text = read_small_text(path);
+  root.place = origin + ":1";
   // Text pasted from a web page has non-breaking spaces, which look right but mean nothing to YAML.
   for (std::size_t at = 0; (at = text.find("\xC2\xA0", at)) != std::string::npos;) text.replace(at, 2, " ");
-  YamlReader(path, true).read(text, root);
+  YamlReader(origin, true).read(text, root);
   return root;
 }
 

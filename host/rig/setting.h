@@ -27,6 +27,8 @@ struct Setting {
 
 /// Throws Error for a file that is not YAML, or that has a key twice.
 Setting read_settings(const std::string& path);
+/// The same for text in memory, which messages call `origin`.
+Setting parse_settings(std::string text, const std::string& origin);
 
 /// Applies "a.b.c=value", whose value is YAML. An empty value or null removes the key. Throws Error.
 void override_setting(Setting& root, const std::string& assignment);

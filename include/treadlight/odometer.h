@@ -17,17 +17,9 @@ namespace treadlight {
 /// Where the picture work runs. `automatic` takes a GPU that passes a trial launch, and else the CPU.
 enum class BackendChoice { automatic, cpu, cuda, opencv };
 
-struct LearntValue {
-  double value = 0;
-  double sigma = 0;
-};
-
-/// Calibration by name, such as "sensors.imu.gyro_scale_z". docs/estimator.md lists the names.
-using Learnt = std::map<std::string, LearntValue>;
-
 struct OdometerOptions {
   BackendChoice backend = BackendChoice::automatic;
-  Learnt learnt;  ///< from an earlier run of the same robot, to start from
+  Learnt learnt;  ///< from an earlier run of the same robot, to start from; it overrides Rig::learnt
 };
 
 struct SensorCounts {

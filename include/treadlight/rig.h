@@ -79,9 +79,24 @@ struct CameraSettings {
 enum class GyroUnit { rad_s, deg_s };
 enum class AccelUnit { m_s2, g };
 
+enum class ImuGrade {
+  consumer,  ///< MEMS, with a gyro bias of up to a degree a second
+  tactical   ///< a gyro bias of a few degrees an hour, or better
+};
+
+/// Per root hertz, as Kalibr has them, and in SI units whatever the readings' are. Zero where not known.
+struct ImuNoise {
+  double gyro_density = 0;
+  double gyro_walk = 0;
+  double accel_density = 0;
+  double accel_walk = 0;
+};
+
 struct ImuSettings {
   GyroUnit gyro_unit = GyroUnit::rad_s;
   AccelUnit accel_unit = AccelUnit::m_s2;
+  ImuGrade grade = ImuGrade::consumer;
+  ImuNoise noise{};
 };
 
 enum class WheelQuantity { position, delta, velocity };
@@ -91,15 +106,27 @@ struct WheelSettings {
   WheelQuantity reading = WheelQuantity::position;
   WheelUnit unit = WheelUnit::m;
   double ticks_per_turn = 0;
-  double wraps_at = 0;  ///< the counter's modulus; zero if not given
+  double wraps_at = 0;             ///< the counter's modulus; zero if not given
+  std::vector<double> scales{};    ///< each wheel's radius over the drive's, in the readings' order; or empty
+  double steering_offset_deg = 0;  ///< added to each steering angle
 };
 
 /// A chip with a lens has `counts_per_rad`, and one that touches the ground has `counts_per_m`.
 struct FlowSettings {
   double counts_per_rad = 0;
   double counts_per_m = 0;
-  double period_s = 0;      ///< the time that one reading covers; zero for the time since the one before
-  std::string height_from;  ///< the name of a range sensor, or empty
+  double period_s = 0;        ///< the time that one reading covers; zero for the time since the one before
+  std::string height_from;    ///< the name of a range sensor, or empty
+  double good_quality = 150;  ///< what the chip reports on a good surface
+  std::string group;          ///< chips that share a name here are one multi-focal unit
+  double focus_m = 0;         ///< for such a chip: the height at which it is sharpest
+  /// By class of lighting: the chip reads c[0] + c[1] h + c[2] h^2 times the truth at the height h.
+  std::map<std::string, Vector3> height_scale;
+  std::string lighting;  ///< the class that holds now; may be empty unless there are several
+};
+
+struct AttitudeSettings {
+  double accuracy_deg = 0.5;
 };
 
 /// Where a log holds a stream.
@@ -112,7 +139,7 @@ struct LogSource {
 
 enum class SensorType { camera, imu, wheels, odometry, range, flow, attitude, command };
 
-/// Of `camera`, `imu`, `wheels` and `flow`, only the one that `type` names counts.
+/// Of `camera`, `imu`, `wheels`, `flow` and `attitude`, only the one that `type` names counts.
 struct Sensor {
   std::string name;
   SensorType type = SensorType::imu;
@@ -123,9 +150,26 @@ struct Sensor {
   WheelSettings wheels;
   FlowSettings flow;
   Device device;
+  AttitudeSettings attitude;
 };
 
 enum class EstimatorType { filter, classic };
+
+enum class Planet { earth, moon, mars };
+
+/// Where the robot drives.
+struct Site {
+  Planet planet = Planet::earth;
+  std::optional<double> latitude_deg;
+};
+
+struct LearntValue {
+  double value = 0;
+  double sigma = 0;
+};
+
+/// Calibration by name, such as "sensors.imu.gyro_scale_z". docs/estimator.md lists the names.
+using Learnt = std::map<std::string, LearntValue>;
 
 /// A description of the robot. docs/rig.md explains each key.
 struct Rig {
@@ -134,6 +178,9 @@ struct Rig {
   std::optional<LogSource> truth;  ///< for reports; the Odometer never reads it
   std::string path;                ///< of the file that this came from, or empty
   EstimatorType estimator = EstimatorType::filter;
+  Site site;
+  Mount truth_mount;  ///< of what the truth follows, such as a marker or an antenna
+  Learnt learnt;      ///< to start from; a value that is NaN is the nominal one
 };
 
 /// Reads a rig file and applies `overrides`, each of the form "a.b.c=value". Throws Error.
