@@ -149,7 +149,7 @@ TEST_F(System, ASimulatedLogReplacesAnEarlierOneButNoOtherFiles) {
 TEST_F(System, SimRefusesAnUnknownScenarioOrAFileForItsFolder) {
   const Outcome unknown = call({"sim", "moon", "--out", "log"});
   EXPECT_EQ(unknown.status, 2);
-  EXPECT_THAT(unknown.err, HasSubstr("rover, road, harsh or mecanum"));
+  EXPECT_THAT(unknown.err, HasSubstr("rover, road, harsh, mecanum, lunar-rover"));
   folder.write("file", "kept");
   EXPECT_EQ(call({"sim", "rover", "--out", "file"}).status, 2);
   EXPECT_EQ(folder.read("file"), "kept");

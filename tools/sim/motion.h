@@ -15,6 +15,9 @@ struct Manoeuvre {
   double slide_m_s = 0;     ///< to the left, unseen by the wheels
   double swerve_rad_s = 0;  ///< likewise unseen
   double strafe_m_s = 0;    ///< to the left, driven by mecanum wheels
+  double pitch_rad_s = 0;   ///< tips the nose down, and the line of travel with it
+  double lift_m_s = 0;      ///< the suspension raises the body
+  double blend_s = 0;       ///< how long it takes to set in; zero for a brisk robot's time
 };
 
 /// Forward, leftward and anticlockwise: distances, or their rates.
@@ -31,12 +34,26 @@ class Motion {
   Motion(const std::vector<Manoeuvre>& manoeuvres, double rocking_rad);
 
   double duration_s() const;
+  /// Poses are exact at multiples of this, which is 1 ms but for a long motion, and straight in between.
+  double step_s() const { return step_s_; }
 
   /// Times outside the motion give its first or last value.
   BodyPose pose_at(double time_s) const;
 
+  /// The ground under the body: its pose without rocking and lift.
+  BodyPose footing_at(double time_s) const;
+
+  /// Places along the way, about 0.2 m apart.
+  std::vector<Vector3> route_m() const;
+
+  /// The speed that the robot is told to drive at.
+  double command_m_s(double time_s) const;
+
   /// What the wheels have rolled off since the start.
   Travel rolled_at(double time_s) const;
+
+  /// How much of that, forwards, has not moved the body.
+  double spun_m(double time_s) const;
 
   /// How fast the tyres slip over the ground.
   double slip_m_s(double time_s) const;
@@ -45,16 +62,22 @@ class Motion {
   struct Knot {
     double x_m = 0;
     double y_m = 0;
+    double z_m = 0;
+    double pitch_rad = 0;
     double yaw_rad = 0;
+    double lift_m = 0;
     double path_m = 0;
     double slip_m_s = 0;
+    double spun_m = 0;
     Travel rolled;
   };
 
   template <typename Field>
   double interpolate(double time_s, Field field) const;
 
+  std::vector<Manoeuvre> manoeuvres_;
   double rocking_rad_;
+  double step_s_;
   std::vector<Knot> knots_;
 };
 

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "geometry/rotation.h"
 #include "host/vision/lens.h"
+#include "tools/sim/foreground.h"
+#include "tools/sim/placing.h"
 #include "tools/sim/random.h"
 
 namespace treadlight::sim {
@@ -12,6 +13,7 @@ namespace {
 
 constexpr double kMeanGrey = 120;
 constexpr int kMaxTaps = 6;
+constexpr int kRunPx = 8;
 constexpr double kMaxBlurSteps = 16;
 constexpr double kPassingPeriodS = 4;
 
@@ -125,14 +127,20 @@ int Renderer::blur_steps(const BodyPose& first, const BodyPose& last) const {
 }
 
 void Renderer::add_row(const BodyPose& pose, int y, float weight, std::vector<float>& row) const {
-  const Eigen::Matrix3d world_from_body = rotation_from_rpy(to_eigen(pose.rpy_rad));
-  const Eigen::Matrix3d world_from_optical = world_from_body * mounted_from_optical(mount_);
-  const Eigen::Vector3d centre_m = to_eigen(pose.position_m) + world_from_body * to_eigen(mount_.xyz_m);
-  for (int x = 0; x < width_; ++x) {
+  const Eigen::Matrix3d world_from_optical = world_from_body(pose) * mounted_from_optical(mount_);
+  const Eigen::Vector3d centre_m = place_in_world(pose, mount_);
+  const auto along = [&](int x) -> Eigen::Vector3d {
     const Ray& ray = rays_[y * width_ + x];
-    if (ray.spread_rad == 0 || pattern_.gain[y * width_ + x] == 0) continue;
-    const Eigen::Vector3d along = world_from_optical * Eigen::Vector3d(ray.x, ray.y, ray.z);
-    row[x] += weight * brightness({*world_, centre_m, along, ray.spread_rad});
+    return world_from_optical * Eigen::Vector3d(ray.x, ray.y, ray.z);
+  };
+  Foreground foreground(*world_, centre_m, world_from_optical);
+  for (int x = 0; x < width_; ++x) {
+    if (x % kRunPx == 0) foreground.aim(along(std::max(x - 1, 0)), along(std::min(x + kRunPx, width_ - 1)));
+    const float spread_rad = rays_[y * width_ + x].spread_rad;
+    if (spread_rad == 0 || pattern_.gain[y * width_ + x] == 0) continue;
+    const Sight sight{*world_, centre_m, along(x), spread_rad};
+    const Foreground::Cover cover = foreground.cover(sight.along, spread_rad);
+    row[x] += weight * (cover.brightness + (cover.open > 0 ? cover.open * brightness(sight) : 0));
   }
 }
 

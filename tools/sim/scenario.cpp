@@ -1,41 +1,16 @@
 #include "tools/sim/scenario.h"
 
 #include "text/words.h"
+#include "tools/sim/paper_scenarios.h"
+#include "tools/sim/stock_sensors.h"
 #include "treadlight/error.h"
 
 namespace treadlight::sim {
 namespace {
 
-SimulatedSensor sensor(const std::string& name, SensorType type, double rate_hz, const Mount& mount = {}) {
-  SimulatedSensor made;
-  made.described.name = name;
-  made.described.type = type;
-  made.described.mount = mount;
-  made.described.source.path = type == SensorType::camera ? "frames/" + name : name + ".csv";
-  made.rate_hz = rate_hz;
-  return made;
+SimulatedSensor downward_camera() {
+  return stock_camera("down", {{0.3, 0, 0.28}, {0, 90, 0}}, 260, 320, 240);
 }
-
-SimulatedSensor imu() { return sensor("imu", SensorType::imu, 200, {{0.05, 0, 0.15}, {}}); }
-
-SimulatedSensor encoders() {
-  SimulatedSensor made = sensor("wheels", SensorType::wheels, 50);
-  made.described.wheels = {WheelQuantity::position, WheelUnit::ticks, 4096, 65536};
-  return made;
-}
-
-SimulatedSensor camera(const std::string& name, const Mount& mount, double focal_px, int width, int height) {
-  SimulatedSensor made = sensor(name, SensorType::camera, 20, mount);
-  made.described.camera.roles = {CameraRole::ground};
-  made.described.camera.intrinsics = {
-      focal_px, focal_px, (width - 1) / 2.0, (height - 1) / 2.0, LensModel::pinhole, {-0.08, 0.01, 0, 0},
-      width,    height};
-  made.flaws.noise_grey = 2;
-  made.flaws.vignette = 0.2;
-  return made;
-}
-
-SimulatedSensor downward_camera() { return camera("down", {{0.3, 0, 0.28}, {0, 90, 0}}, 260, 320, 240); }
 
 Scenario rover() {
   Scenario made;
@@ -59,7 +34,7 @@ Scenario rover() {
       {1.5, 0.6},               // towards the start
       {1.2},                    // parked
   };
-  made.sensors = {downward_camera(), imu(), encoders()};
+  made.sensors = {downward_camera(), stock_imu(), stock_encoders()};
   made.sensors[0].mount_error_deg = {0.2, 0, 0};
   return made;
 }
@@ -77,7 +52,7 @@ Scenario road() {
       {2.5, 4},       {4.0, 4, 0.3},     {2.0, 4}, {2.5, 4, -0.35, 1, 0.25, 0.15},  // the front washes out
       {3.0, 4, -0.2}, {2.0, 4},          {2.5},
   };
-  made.sensors = {camera("front", {{1.6, 0, 1.4}, {0, 4, 0}}, 420, 640, 280), encoders()};
+  made.sensors = {stock_camera("front", {{1.6, 0, 1.4}, {0, 4, 0}}, 420, 640, 280), stock_encoders()};
   made.sensors[0].rate_hz = 10;
   made.sensors[0].described.camera.roles = {CameraRole::horizon, CameraRole::ground};
   made.sensors[0].mount_error_deg = {0.1, 0.2, -0.2};
@@ -104,14 +79,14 @@ Scenario harsh() {
   down.flaws.chassis = 0.14;
   down.exposure = {{3, 1.5}, {5, 0.6}, {9, 1}, {16, 0}, {17, 1.3}, {22, 0.8}};
 
-  SimulatedSensor front = camera("front", {{0.3, 0, 0.5}, {}}, 260, 320, 200);
+  SimulatedSensor front = stock_camera("front", {{0.3, 0, 0.5}, {}}, 260, 320, 200);
   front.rate_hz = 10;
   front.described.camera.roles = {CameraRole::horizon};
   front.flaws.dust_specks = 8;
   front.flaws.passer_by = 0.4;
   front.exposure = {{8, 0.7}, {12, 0}, {13, 1.1}};
   made.sensors.push_back(front);
-  made.sensors.push_back(sensor("height", SensorType::range, 30, {{0.3, 0.03, 0.25}, {}}));
+  made.sensors.push_back(stock_sensor("height", SensorType::range, 30, {{0.3, 0.03, 0.25}, {}}));
   return made;
 }
 
@@ -132,13 +107,15 @@ Scenario mecanum() {
       {3.0, 0.4, 0.6},
       {1.0},
   };
-  made.sensors = {camera("tilted", {{0.25, 0, 0.4}, {0, 55, 0}}, 280, 320, 240), encoders()};
+  made.sensors = {stock_camera("tilted", {{0.25, 0, 0.4}, {0, 55, 0}}, 280, 320, 240), stock_encoders()};
   return made;
 }
 
 }  // namespace
 
-std::vector<Scenario> built_in_scenarios() { return {rover(), road(), harsh(), mecanum()}; }
+std::vector<Scenario> built_in_scenarios() {
+  return {rover(), road(), harsh(), mecanum(), lunar_rover(), mecanum_hall(), forest_loop(), rubble()};
+}
 
 Scenario scenario_named(const std::string& name) {
   std::vector<std::string> names;
@@ -152,6 +129,8 @@ Scenario scenario_named(const std::string& name) {
 Rig described_rig(const Scenario& scenario) {
   Rig rig;
   rig.drive = scenario.drive;
+  rig.site = scenario.site;
+  rig.learnt = scenario.learnt;
   for (const SimulatedSensor& simulated : scenario.sensors) rig.sensors.push_back(simulated.described);
   return rig;
 }

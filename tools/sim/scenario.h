@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "tools/sim/flaws.h"
+#include "tools/sim/flow_chip.h"
+#include "tools/sim/instruments.h"
 #include "tools/sim/motion.h"
 #include "tools/sim/world.h"
 #include "treadlight/rig.h"
@@ -24,6 +26,8 @@ struct SimulatedSensor {
   Vector3 mount_error_deg{};  ///< added to the described angles
   Flaws flaws;
   std::vector<ExposureChange> exposure;
+  ImuErrors imu_errors;
+  ChipFlaws chip;
 };
 
 struct Scenario {
@@ -35,6 +39,9 @@ struct Scenario {
   Scenery scenery;
   std::vector<Manoeuvre> manoeuvres;
   std::vector<SimulatedSensor> sensors;
+  Site site;                     ///< without a latitude, the planet does not spin
+  double start_heading_deg = 0;  ///< clockwise from north
+  Learnt learnt;                 ///< of its sensors, as the rig gives it
 };
 
 /// Those that the program offers by name. The first is the demo.

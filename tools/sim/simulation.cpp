@@ -38,7 +38,8 @@ Instrument make_instrument(const Scenario& scenario, const SimulatedSensor& simu
       };
     }
     case SensorType::imu:
-      return [&, model = ImuModel(real.mount, simulated.rate_hz, random)](double time_s) mutable {
+      return [&, model = ImuModel(real.mount, simulated.rate_hz, simulated.imu_errors, scenario.site,
+                                  scenario.start_heading_deg, random)](double time_s) mutable {
         return model.read(motion, time_s);
       };
     case SensorType::wheels:
@@ -46,10 +47,16 @@ Instrument make_instrument(const Scenario& scenario, const SimulatedSensor& simu
                  double time_s) { return model.read(motion, time_s); };
     case SensorType::range:
       return [&, &ground = world(), mount = real.mount, random](double time_s) mutable {
-        return read_range(ground, mount, motion.pose_at(time_s), random);
+        return read_range(ground, mount, motion, time_s, random);
       };
+    case SensorType::flow:
+      return [&, model = FlowChipModel(real, simulated.chip, random)](double time_s) mutable {
+        return model.read(motion, time_s);
+      };
+    case SensorType::command:
+      return [&](double time_s) { return CommandReading{motion.command_m_s(time_s)}; };
     default:
-      throw Error("sensor \"" + real.name + "\": the simulator has cameras, IMUs, wheels and range sensors");
+      throw Error("sensor \"" + real.name + "\": the simulator has no sensor of this type");
   }
 }
 
@@ -62,10 +69,12 @@ void simulate(const Scenario& scenario, std::uint64_t seed,
     Instrument read;
     std::int64_t taken = 0;
   };
+  const Motion motion(scenario.manoeuvres, scenario.rocking_rad);
   // A world takes longer to make than a whole log of IMU and wheels, which need none.
   std::optional<World> made;
-  const auto world = [&]() -> const World& { return made ? *made : made.emplace(seed, scenario.scenery); };
-  const Motion motion(scenario.manoeuvres, scenario.rocking_rad);
+  const auto world = [&]() -> const World& {
+    return made ? *made : made.emplace(seed, scenario.scenery, motion.route_m());
+  };
   std::vector<Stream> streams;
   for (std::size_t index = 0; index < scenario.sensors.size(); ++index) {
     const Random random(seed, kFirstSensorStream + index);

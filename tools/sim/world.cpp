@@ -96,23 +96,37 @@ Tile make_panorama(std::uint64_t seed) {
 
 }  // namespace
 
-World::World(std::uint64_t seed, const Scenery& scenery)
+World::World(std::uint64_t seed, const Scenery& scenery, const std::vector<Vector3>& route_m)
     : scenery_(scenery),
       texels_per_m_(1 / scenery.grain_m),
       gravel_(make_gravel(seed)),
       floor_tile_(make_floor_tile(seed)),
       lumps_(make_lumps(seed)),
-      panorama_(make_panorama(seed)) {}
+      panorama_(make_panorama(seed)),
+      blocks_(scatter_blocks(scenery.clutter, route_m, seed)) {}
 
-float World::ground_brightness(double x_m, double y_m, float footprint_m) const {
+float World::grain(double x_m, double y_m, float footprint_m) const {
   const double x = x_m * texels_per_m_;
   const double y = y_m * texels_per_m_;
   const float footprint = footprint_m * texels_per_m_;
   // The same gravel, turned and 21 times as large, stands for stains and patches. It gives a distant road
   // its texture, and the sum does not repeat.
-  const float grain = gravel_.sample(x, y, footprint);
+  const float pebbles = gravel_.sample(x, y, footprint);
   const float stains = gravel_.sample(0.041 * x - 0.024 * y, 0.024 * x + 0.041 * y, 0.0475F * footprint);
-  float brightness = 1 + static_cast<float>(scenery_.contrast) * (0.8F * grain + 0.6F * stains);
+  return 0.8F * pebbles + 0.6F * stains;
+}
+
+float World::block_brightness(double u_m, double v_m, float footprint_m) const {
+  return 1 + 0.25F * grain(u_m, v_m, footprint_m);
+}
+
+float World::ground_brightness(double x_m, double y_m, float footprint_m) const {
+  double contrast = scenery_.contrast;
+  if (const auto& second = scenery_.second_floor) {
+    contrast +=
+        std::clamp((y_m - second->from_y_m) / footprint_m + 0.5, 0.0, 1.0) * (second->contrast - contrast);
+  }
+  float brightness = 1 + static_cast<float>(contrast) * grain(x_m, y_m, footprint_m);
   if (scenery_.tile_m > 0) {
     const double scale = kFloorTileSide / scenery_.tile_m;
     brightness *= floor_tile_.sample(x_m * scale, y_m * scale, footprint_m * scale);

@@ -21,7 +21,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kMarkerName = "simulation.json";
-constexpr std::int64_t kTruthPeriodNs = 10'000'000;
 
 void write_text(const fs::path& path, const std::string& text) {
   std::ofstream file(path, std::ios::binary);
@@ -55,6 +54,12 @@ void append_row(const Sample& sample, std::string& table) {
   } else if (const auto* wheels = std::get_if<WheelReading>(&sample.reading)) {
     header = wheels->count == 2 ? "left,right" : "front_left,front_right,rear_left,rear_right";
     row = fmt::format("{:.0f}", fmt::join(wheels->values.data(), wheels->values.data() + wheels->count, ","));
+  } else if (const auto* flow = std::get_if<FlowReading>(&sample.reading)) {
+    header = "x,y,quality";
+    row = fmt::format("{:.0f},{:.0f},{:.0f}", flow->x_counts, flow->y_counts, flow->quality.value_or(0));
+  } else if (const auto* command = std::get_if<CommandReading>(&sample.reading)) {
+    header = "speed";
+    row = fmt::format("{}", command->speed_m_s);
   } else {
     row = fmt::format("{:.4f}", std::get<RangeReading>(sample.reading).range_m);
   }
@@ -83,10 +88,10 @@ void write_sensors(const Scenario& scenario, std::uint64_t seed, const fs::path&
 }
 
 void write_truth(const Motion& motion, const fs::path& folder) {
+  const std::int64_t period_ns = 10 * std::llround(motion.step_s() * 1e9);
   std::string poses;
   std::string slips = "t,slip_m_s\n";
-  for (std::int64_t time_ns = 0; time_ns <= std::llround(motion.duration_s() * 1e9);
-       time_ns += kTruthPeriodNs) {
+  for (std::int64_t time_ns = 0; time_ns <= std::llround(motion.duration_s() * 1e9); time_ns += period_ns) {
     const BodyPose pose = motion.pose_at(time_ns * 1e-9);
     const Eigen::Quaterniond turn(rotation_from_rpy(to_eigen(pose.rpy_rad)));
     poses += fmt::format("{} {:.6f} {:.8f} {:.8f} {:.8f} {:.8f}\n", format_time(kStartNs + time_ns),
