@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "fusion/classic/classic_estimator.h"
 #include "fusion/filter_estimator.h"
 #include "text/words.h"
 
@@ -29,6 +30,7 @@ void require_known_names(const Rig& rig) {
 std::unique_ptr<Estimator> open_estimator(const Rig& rig, Learnt learnt) {
   require_known_names(rig);
   learnt.insert(rig.learnt.begin(), rig.learnt.end());
+  if (rig.estimator == EstimatorType::classic) return make_classic_estimator(rig, learnt);
   return std::make_unique<FilterEstimator>(rig, learnt);
 }
 
