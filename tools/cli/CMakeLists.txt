@@ -8,10 +8,12 @@ treadlight_layer(cli
     flow_command.cpp
     flow_files.cpp
     interruption.cpp
+    kitti_poses.cpp
     output_file.cpp
     progress_bar.cpp
     run.cpp
     run_command.cpp
+    run_record.cpp
     run_summary.cpp
     sim_command.cpp
     summary_json.cpp
@@ -22,6 +24,7 @@ treadlight_layer(cli
     treadlight_capture
     treadlight_check
     treadlight_host
+    treadlight_metrics
     treadlight_pictures
     treadlight_report
     treadlight_rig

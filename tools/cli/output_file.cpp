@@ -51,7 +51,12 @@ void OutputFile::write(std::string_view bytes) {
   if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail();
 }
 
-void OutputFile::commit_together(std::initializer_list<OutputFile*> files) {
+const std::string& OutputFile::staged_path() {
+  if (std::fflush(file_) != 0) fail();
+  return temporary_path_;
+}
+
+void OutputFile::commit_together(const std::vector<OutputFile*>& files) {
   for (OutputFile* output : files) {
     if (std::fflush(output->file_) != 0 || (fsync(fileno(output->file_)) != 0 && errno != EINVAL))
       output->fail();

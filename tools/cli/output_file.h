@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdio>
-#include <initializer_list>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace treadlight {
 
@@ -19,10 +19,12 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
 
   void write(std::string_view bytes);
+  /// Where all that has been written can be read before the commit.
+  const std::string& staged_path();
   void commit() { commit_together({this}); }
 
   /// Renames none until all are on the disk, so that a full disk leaves no mix of old and new files.
-  static void commit_together(std::initializer_list<OutputFile*> files);
+  static void commit_together(const std::vector<OutputFile*>& files);
 
  private:
   [[noreturn]] void fail() const;

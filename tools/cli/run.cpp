@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cstdio>
 #include <filesystem>
+#include <list>
 #include <utility>
 
 #include "capture/logs/log_reader.h"
@@ -12,15 +13,13 @@
 #include "host/odometer_core.h"
 #include "host/rig/rig_paths.h"
 #include "text/words.h"
-#include "tools/check/checker.h"
 #include "tools/cli/interruption.h"
+#include "tools/cli/kitti_poses.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/progress_bar.h"
+#include "tools/cli/run_record.h"
 #include "tools/cli/summary_json.h"
 #include "tools/cli/trajectory_files.h"
-#include "tools/report/figures.h"
-#include "tools/report/report.h"
-#include "tools/report/wheels_alone.h"
 
 namespace treadlight {
 namespace {
@@ -47,39 +46,36 @@ std::string log_name(const std::string& log) {
   return (path.has_filename() ? path : path.parent_path()).filename().string();
 }
 
-std::string skip_warning(const std::string& owner, const Skipped& skipped) {
-  if (skipped.count == 1) return fmt::format("{}: skipped one sample: {}", owner, skipped.first);
-  return fmt::format("{}: skipped {} samples, the first at {}", owner, skipped.count, skipped.first);
-}
-
 // Inputs are opened before outputs, so that bad input leaves not even a folder behind.
 class Run {
  public:
   explicit Run(const RunRequest& request)
       : request_(request),
         rig_(load_rig(request.rig, request.overrides)),
-        odometer_(rig_, odometer_options(request), [this](auto&&... seen) { checker_.add(seen...); }),
-        checker_(rig_),
-        wheels_alone_(rig_),
+        odometer_(rig_, odometer_options(request), [this](auto&&... seen) { record_.add(seen...); }),
+        record_(rig_),
         log_(request.log, rig_, request.threads),
         truth_(request.log, rig_),
         tum_(output_path("trajectory.tum")),
         csv_(output_path("odometry.csv")),
         json_(output_path("summary.json")),
         report_(output_path("report.html")),
-        trajectory_(tum_, csv_) {}
+        trajectory_(tum_, csv_, [this](const State& state) { write_extras(state); }) {
+    if (request.kitti) kitti_.emplace(rig_, open_extra("poses.kitti.txt"));
+  }
 
   RunSummary run() {
     replay();
     Stopwatch stage;
-    compare_with_truth();
     summarise();
-    report_.write(report_html(log_name(request_.log), rig_, summary_.odometer, trace_, summary_.warnings));
     summary_.times.report_s += stage.lap();
     summary_.times.total_s = total_.lap();
+    report_.write(record_.page(log_name(request_.log), summary_));
     json_.write(summary_json(summary_));
     interruption_.check();
-    OutputFile::commit_together({&tum_, &csv_, &json_, &report_});
+    std::vector<OutputFile*> files{&tum_, &csv_, &json_, &report_};
+    for (OutputFile& extra : extras_) files.push_back(&extra);
+    OutputFile::commit_together(files);
     return summary_;
   }
 
@@ -91,6 +87,14 @@ class Run {
     return path;
   }
 
+  TrajectoryFiles::Write open_extra(const char* name) {
+    return [&file = extras_.emplace_back(output_path(name))](std::string_view bytes) { file.write(bytes); };
+  }
+
+  void write_extras(const State& state) {
+    if (kitti_) kitti_->add(state);
+  }
+
   void replay() {
     ProgressBar progress("Running");
     StageTimes& times = summary_.times;
@@ -100,23 +104,13 @@ class Run {
       const std::optional<State> state = push_from_log(odometer_, *sample, log_, request_.log);
       (std::holds_alternative<ImageView>(sample->reading) ? times.cameras_s : times.other_sensors_s) +=
           stage.lap();
-      checker_.add(*sample);
-      if (const auto pose = wheels_alone_.push(*sample)) trace_.add_wheels_alone(*pose);
-      if (state) trace_.add_state(*state);
+      record_.add(*sample, state, odometer_);
       times.report_s += stage.lap();
+      if (kitti_) kitti_->add(*sample, state);
       if (state) trajectory_.add(*state);
       times.write_s += stage.lap();
       progress.show(log_.fraction_read());
     }
-  }
-
-  void compare_with_truth() {
-    trace_.add_truth([&]() -> std::optional<Waypoint> {
-      const std::optional<TruePose> pose = truth_.next();
-      if (!pose) return std::nullopt;
-      return waypoint_of(pose->time_ns, pose->position_m, pose->world_from_body);
-    });
-    if (const auto errors = end_errors(trace_.points())) summary_.against_truth = to_text(*errors);
   }
 
   void summarise() {
@@ -130,11 +124,9 @@ class Run {
         summary_.warnings.push_back(skip_warning(rig_.sensors[i].name, samples));
       }
     }
-    if (truth_.skipped().count > 0) summary_.warnings.push_back(skip_warning("truth", truth_.skipped()));
     require_a_trajectory();
-    for (const Finding& finding : checker_.findings()) {
-      if (finding.severity == Severity::fault) summary_.warnings.push_back(to_line(finding));
-    }
+    record_.finish(summary_, &truth_);
+    if (truth_.skipped().count > 0) summary_.warnings.push_back(skip_warning("truth", truth_.skipped()));
     summary_.times.read_s = log_.reading_seconds();
   }
 
@@ -154,9 +146,7 @@ class Run {
   Stopwatch total_;
   Rig rig_;
   OdometerCore odometer_;
-  Checker checker_;
-  WheelsAlone wheels_alone_;
-  Trace trace_;
+  RunRecord record_;
   LogReader log_;
   TruthReader truth_;
   InterruptionGuard interruption_;
@@ -164,11 +154,18 @@ class Run {
   OutputFile csv_;
   OutputFile json_;
   OutputFile report_;
+  std::list<OutputFile> extras_;
+  std::optional<KittiPoses> kitti_;
   TrajectoryFiles trajectory_;
   RunSummary summary_;
 };
 
 }  // namespace
+
+std::string skip_warning(const std::string& owner, const Skipped& skipped) {
+  if (skipped.count == 1) return fmt::format("{}: skipped one sample: {}", owner, skipped.first);
+  return fmt::format("{}: skipped {} samples, the first at {}", owner, skipped.count, skipped.first);
+}
 
 std::optional<State> push_from_log(OdometerCore& odometer, const Sample& sample, const LogReader& reader,
                                    const std::string& log) {

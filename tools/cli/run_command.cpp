@@ -31,7 +31,8 @@ Command run_command() {
            {"--threads", "With 2 or more, frames are decoded ahead", &request->threads, Need::optional, "N"},
            set_argument(*request),
            {"--learnt", "Start from the values in an earlier summary.json", &request->learnt, Need::optional,
-            "FILE"}},
+            "FILE"},
+           {"--kitti", "Also write poses.kitti.txt", &request->kitti}},
           [request, backend] {
             if (request->threads < 1) throw Error("--threads cannot be 0; give 1 or more");
             request->backend = backend_from_name(*backend);

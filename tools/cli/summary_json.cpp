@@ -8,6 +8,7 @@
 
 #include "text/line_reader.h"
 #include "text/words.h"
+#include "tools/cli/output_file.h"
 
 namespace treadlight {
 namespace {
@@ -85,6 +86,14 @@ std::string summary_json(const RunSummary& summary) {
   times["total_s"] = to_micros(summary.times.total_s);
   // Names and paths may be in a legacy code page, which JSON cannot hold.
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+void write_summary_and_report(const std::string& folder, const RunSummary& summary, const std::string& page) {
+  OutputFile json(folder + "/summary.json");
+  OutputFile report(folder + "/report.html");
+  json.write(summary_json(summary));
+  report.write(page);
+  OutputFile::commit_together({&json, &report});
 }
 
 Learnt read_learnt(const std::string& path) {

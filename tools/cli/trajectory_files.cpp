@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <utility>
 
 #include "text/numbers.h"
 
@@ -19,10 +20,6 @@ constexpr int kSlipDecimals = 3;
 // Distance is summed over steps of this length, so that the noise of a resting pose adds none.
 constexpr double kMilestoneM = 0.02;
 
-const char* status_name(Status status) {
-  return status == Status::ok ? "ok" : status == Status::degraded ? "degraded" : "lost";
-}
-
 void append_each(std::initializer_list<double> values, int decimals, char separator, std::string& row) {
   for (const double value : values) {
     row += separator;
@@ -36,14 +33,23 @@ double distance_m(const Vector3& a, const Vector3& b) {
 
 }  // namespace
 
+const char* status_name(Status status) {
+  return status == Status::ok ? "ok" : status == Status::degraded ? "degraded" : "lost";
+}
+
 Vector3 rpy_of(const Quaternion& q) {
   return {std::atan2(2 * (q.w * q.x + q.y * q.z), 1 - 2 * (q.x * q.x + q.y * q.y)),
           std::asin(std::clamp(2 * (q.w * q.y - q.z * q.x), -1.0, 1.0)),
           std::atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y * q.y + q.z * q.z))};
 }
 
-TrajectoryFiles::TrajectoryFiles(OutputFile& tum, OutputFile& csv) : tum_(tum), csv_(csv) {
-  csv_.write("t,x,y,z,roll,pitch,yaw,vx,vy,vz,wx,wy,wz,var_x,cov_xy,var_y,var_yaw,slip,status\n");
+TrajectoryFiles::TrajectoryFiles(OutputFile& tum, OutputFile& csv, Follower follower)
+    : TrajectoryFiles([&tum](std::string_view rows) { tum.write(rows); },
+                      [&csv](std::string_view rows) { csv.write(rows); }, std::move(follower)) {}
+
+TrajectoryFiles::TrajectoryFiles(Write tum, Write csv, Follower follower)
+    : tum_(std::move(tum)), csv_(std::move(csv)), follower_(std::move(follower)) {
+  csv_("t,x,y,z,roll,pitch,yaw,vx,vy,vz,wx,wy,wz,var_x,cov_xy,var_y,var_yaw,slip,status\n");
 }
 
 void TrajectoryFiles::add(const State& state) {
@@ -68,7 +74,7 @@ void TrajectoryFiles::write(const State& state) {
   append_each({x, y, z}, kDecimals, ' ', row_);
   const std::size_t shared_length = row_.size();
   append_each({q.x, q.y, q.z, q.w}, kQuaternionDecimals, ' ', row_);
-  tum_.write(row_ += '\n');
+  tum_(row_ += '\n');
 
   row_.resize(shared_length);
   std::replace(row_.begin(), row_.end(), ' ', ',');
@@ -80,8 +86,9 @@ void TrajectoryFiles::write(const State& state) {
                    static_cast<float>(std::clamp(state.pose_covariance[index], -1e38, 1e38)));
   }
   append_each({state.slip}, kSlipDecimals, ',', row_);
-  csv_.write(row_.append(",").append(status_name(state.status)).append("\n"));
+  csv_(row_.append(",").append(status_name(state.status)).append("\n"));
   add_to_totals(state);
+  if (follower_) follower_(state);
 }
 
 void TrajectoryFiles::add_to_totals(const State& state) {

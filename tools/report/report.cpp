@@ -2,7 +2,15 @@
 
 #include <fmt/format.h>
 
-#include "tools/report/figures.h"
+#include <algorithm>
+#include <cmath>
+
+#include "fusion/nanoseconds.h"
+#include "text/timestamps.h"
+#include "text/words.h"
+#include "tools/report/page_assets.h"
+#include "tools/report/page_data.h"
+#include "tools/report/verdict.h"
 
 namespace treadlight {
 namespace {
@@ -11,105 +19,136 @@ constexpr const char* kHead = R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="generator" content="Treadlight report, format 1">
-<style>
-body { font: 15px/1.5 Helvetica, Arial, sans-serif; color: #1f2328; background: #fff; max-width: 880px;
-       margin: 28px auto 60px; padding: 0 16px; overflow-wrap: anywhere; }
-header, th, small { color: #59636e; font-size: 14px; font-weight: normal; }
-h1 { font-size: 25px; line-height: 1.3; margin: 6px 0 10px; }
-h2 { font-size: 17px; margin: 30px 0 6px; padding-bottom: 4px; border-bottom: 1px solid #b9c0c9; }
-p { margin: 6px 0; }
-svg { display: block; max-width: 100%; height: auto; }
-table { border-collapse: collapse; width: 100%; }
-th, td { text-align: left; vertical-align: top; padding: 4px 16px 4px 0; border-bottom: 1px solid #e6e9ed; }
-.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
-.warning { background: #fff6dc; border-left: 4px solid #c98a00; padding: 6px 12px; }
-</style>
 )";
 
-std::string duration_text(double duration_s) {
-  return duration_s < 600 ? fmt::format("{:.1f} s", duration_s) : fmt::format("{:.0f} min", duration_s / 60);
-}
+constexpr const char* kHint =
+    "<p class=\"hint\">Drag to zoom, Shift-drag to pan, double-click to reset. Click a name to hide its line."
+    "<noscript> The plots need JavaScript.</noscript></p>\n";
 
-std::string headline(const std::vector<TracePoint>& points) {
-  if (const auto errors = end_errors(points)) return to_text(*errors);
-  return fmt::format("Travelled {}. The end is known to within {} (3 sigma).",
-                     length_text(points.back().path_m), length_text(3 * points.back().sigma_m));
-}
-
-std::string verdict(const std::vector<TracePoint>& points) {
-  const TracePoint& end = points.back();
-  std::string text = fmt::format(
-      "The run lasted {}.", duration_text((end.estimate.time_ns - points.front().estimate.time_ns) * 1e-9));
-  if (end.slipping_s > 0) text += fmt::format(" The wheels slipped for {}.", duration_text(end.slipping_s));
-  if (end.slipping_s == 0 && end.wheels) text += " No slip was detected.";
-  if (end.degraded_s > 0) {
-    text += fmt::format(" A sensor was silent or shut out for {}.", duration_text(end.degraded_s));
+std::string escaped(std::string_view text) {
+  std::string html;
+  for (const char c : printable(text)) {
+    const bool is_markup = c == '<' || c == '>' || c == '&' || c == '"' || c == '\'';
+    html += is_markup ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
   }
-  if (end.lost_s > 0)
-    text += fmt::format(" <b>Nothing measured the travel for {}.</b>", duration_text(end.lost_s));
-  return fmt::format("<h1>{}</h1>\n<p>{}</p>\n", headline(points), text);
+  return html;
 }
 
-std::string figures(const std::vector<TracePoint>& points) {
-  return to_svg(path_figure(points)) + "<h2>Speed, slip and error</h2>\n" + to_svg(speed_figure(points)) +
-         to_svg(slip_figure(points)) + to_svg(error_figure(points));
+std::string section(const char* id, const char* title, const std::string& content) {
+  return fmt::format("<section id=\"{}\"><h2>{}</h2>{}</section>\n", id, title, content);
+}
+
+std::string verdict_section(const Report& report) {
+  const Verdict verdict = judge(report);
+  constexpr std::array<const char*, 3> kClasses{"good", "caution", "bad"};
+  constexpr std::array<const char*, 3> kLabels{"No problem found", "Use with care",
+                                               "Do not rely on this run"};
+  const auto grade = static_cast<std::size_t>(verdict.grade);
+  std::string html =
+      fmt::format("<section id=\"verdict\" class=\"{}\">\n<p class=\"grade\">{}</p>\n<h1>{}</h1>\n<ul>",
+                  kClasses[grade], kLabels[grade], escaped(verdict.headline));
+  for (const std::string& reason : verdict.reasons) html += "<li>" + escaped(reason) + "</li>\n";
+  for (const std::string& warning : report.warnings) html += "<li>" + escaped(warning) + "</li>\n";
+  html += "</ul>\n<dl>\n";
+  for (const KeyFigure& figure : verdict.figures) {
+    html += fmt::format("<div><dt>{}</dt><dd>{}</dd><dd class=\"note\">{}</dd></div>\n",
+                        escaped(figure.label), escaped(figure.value), escaped(figure.note));
+  }
+  return html + "</dl>\n</section>\n";
 }
 
 std::string count_lines(const std::map<std::string, std::int64_t>& by_reason) {
   std::string html;
   for (const auto& [reason, count] : by_reason)
-    html += fmt::format("{}{}: {}", html.empty() ? "" : "<br>", escape_markup(reason), count);
+    html += fmt::format("{}{}: {}", html.empty() ? "" : "<br>", escaped(reason), count);
   return html;
 }
 
-std::string sensor_table(const Rig& rig, const Summary& summary) {
+std::string sensor_table(const Report& report) {
   std::string html =
-      "<h2>Sensors</h2>\n<table>\n<tr><th>sensor</th><th class=\"number\">used</th>"
-      "<th class=\"number\">dropped</th><th>why</th><th>also noticed</th></tr>\n";
-  for (std::size_t index = 0; index < summary.sensors.size(); ++index) {
-    std::int64_t dropped = 0;
-    const SensorCounts& counts = summary.sensors[index];
-    for (const auto& reason : counts.dropped) dropped += reason.second;
+      "<div class=\"table\"><table>\n<tr><th>sensor<th class=\"number\">rate<th class=\"number\">longest gap"
+      "<th class=\"number\">used<th>dropped<th>also noticed\n";
+  for (std::size_t index = 0; index < report.summary.sensors.size(); ++index) {
+    const SensorCounts& counts = report.summary.sensors[index];
+    const StreamFacts& stream = report.streams.at(index);
+    const bool is_timed = stream.period_s > 0;
     html += fmt::format(
-        "<tr><td>{}</td><td class=\"number\">{}</td><td "
-        "class=\"number\">{}</td><td>{}</td><td>{}</td></tr>\n",
-        escape_markup(rig.sensors.at(index).name), counts.used, dropped, count_lines(counts.dropped),
-        count_lines(counts.noticed));
+        "<tr><td>{}<td class=\"number\">{}<td class=\"number\">{}<td class=\"number\">{}<td>{}<td>{}\n",
+        escaped(report.rig.sensors.at(index).name),
+        is_timed ? fmt::format("{:.1f} Hz", 1 / stream.period_s) : "",
+        is_timed ? fmt::format("{:.3f} s", stream.longest_gap_s) : "", counts.used,
+        count_lines(counts.dropped), count_lines(counts.noticed));
   }
-  return html + "</table>\n";
+  return html + "</table></div>\n";
 }
 
 std::string learnt_table(const Learnt& learnt) {
-  if (learnt.empty()) return {};
+  if (learnt.empty()) return "<p class=\"hint\">This rig has nothing to learn.</p>";
   std::string html =
-      "<h2>Learnt while driving</h2>\n<table>\n<tr><th>name</th><th class=\"number\">value</th>"
-      "<th class=\"number\">sigma</th></tr>\n";
+      "<details><summary>All values at the end</summary><div class=\"table\"><table>\n"
+      "<tr><th>name<th class=\"number\">value<th class=\"number\">sigma\n";
   for (const auto& [name, estimate] : learnt) {
-    html +=
-        fmt::format("<tr><td>{}</td><td class=\"number\">{:.5f}</td><td class=\"number\">{:.5f}</td></tr>\n",
-                    escape_markup(name), estimate.value, estimate.sigma);
+    html += fmt::format("<tr><td>{}<td class=\"number\">{:.5f}<td class=\"number\">{:.5f}\n", escaped(name),
+                        estimate.value, estimate.sigma);
   }
-  return html + "</table>\n";
+  return html + "</table></div></details>";
+}
+
+/// In one line.
+std::string timing_table(const Report& report) {
+  const double run_s = report.points.empty()
+                           ? 0
+                           : seconds_between(report.points.front().time_ns, report.points.back().time_ns);
+  const std::string& note = report.summary.backend_note;
+  std::string html = fmt::format("<p>{:.2f} s for {} of data, on the {} back end{}.</p><table>",
+                                 report.total_s, duration_text(run_s), escaped(report.summary.backend),
+                                 note.empty() ? "" : " (" + escaped(note) + ")");
+  double longest_s = 1e-9;
+  for (const Stage& stage : report.stages) longest_s = std::max(longest_s, stage.seconds);
+  for (const Stage& stage : report.stages) {
+    html += fmt::format(
+        "<tr><td>{}<td class=\"number\">{:.3f} s<td class=\"bar\"><div style=\"width:{:.1f}%\"></div>",
+        escaped(stage.name), stage.seconds, 100 * stage.seconds / longest_s);
+  }
+  return html + "</table>";
 }
 
 }  // namespace
 
-std::string report_html(const std::string& title, const Rig& rig, const Summary& summary, const Trace& trace,
-                        const std::vector<std::string>& warnings) {
-  const std::vector<TracePoint>& points = trace.points();
+std::string report_html(const Report& report) {
+  const std::string plots = "<div class=\"plots\"></div>";
   std::string html = kHead;
   html += fmt::format(
-      "<title>Treadlight: {0}</title>\n</head>\n<body>\n<header>Treadlight report: {0}</header>\n",
-      escape_markup(title));
-  html += points.empty() ? "<h1>No sample gave a pose.</h1>\n" : verdict(points);
-  for (const std::string& warning : warnings)
-    html += "<p class=\"warning\">" + escape_markup(warning) + "</p>\n";
-  if (!points.empty()) html += figures(points);
-  html += sensor_table(rig, summary) + learnt_table(summary.learnt);
-  html += fmt::format("<p><small>Back end: {}. {}</small></p>\n", escape_markup(summary.backend),
-                      escape_markup(summary.backend_note));
+      "<title>Treadlight: {0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n"
+      "<header><b>Treadlight</b> <span>{0}</span></header>\n",
+      escaped(report.title), kPageStyle);
+  html += verdict_section(report);
+  if (report.points.size() > 1) {
+    html += section("path", "Path", kHint + plots);
+    html += section("speed", "Speed by sensor", plots);
+    html += section("error", "Error against 3 sigma", plots);
+  }
+  html += section("learnt", "Learnt values", plots + learnt_table(report.summary.learnt));
+  html += section("health", "Sensor health", plots + sensor_table(report));
+  if (!report.frames.empty()) {
+    html +=
+        section("frames", "Sample frames",
+                "<p class=\"hint\">Each line runs from a place in the key frame to the dot where it is now. "
+                "<span class=\"agreed\">Green</span> agreed with the motion that was found, and "
+                "<span class=\"refused\">red</span> did not. Click a frame to enlarge it.</p>" +
+                    plots);
+  }
+  html += section("timing", "Time per stage", timing_table(report));
+  if (report.points.size() > 1) {
+    html += fmt::format("<footer>Times count from {} s on the log's clock.</footer>\n",
+                        format_time(report.points.front().time_ns));
+    html += "<script id=\"data\" type=\"application/json\">" + page_data_json(report) + "</script>\n";
+    html += fmt::format("<script>\n\"use strict\";\n{}</script>\n", kPageScript);
+  }
   return html + "</body>\n</html>\n";
 }
 

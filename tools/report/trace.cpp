@@ -3,15 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fusion/nanoseconds.h"
+
 namespace treadlight {
 namespace {
 
 constexpr double kSlipping = 0.5;
+constexpr double kLongestTruthGapS = 15;
 constexpr double kMilestoneM = 0.02;
+constexpr std::int64_t kFirstPeriodNs = 50'000'000;
 
-double major_sigma_m(const Covariance6& covariance) {
-  const double mean = (covariance[0] + covariance[7]) / 2;
-  return std::sqrt(std::max(mean + std::hypot((covariance[0] - covariance[7]) / 2, covariance[1]), 0.0));
+/// Fewer for a rig of many sensors, so that the page's size has one bound.
+std::size_t most_points(const Rig& rig) {
+  return 8192 * 12 / (8 + std::max<std::size_t>(rig.sensors.size(), 4));
+}
+
+void add_to(TwistTotals& totals, std::size_t direction, double amount, double interval_s) {
+  totals.amounts[direction] += amount;
+  totals.measured_s[direction] += interval_s;
 }
 
 Waypoint between(const Waypoint& a, const Waypoint& b, std::int64_t time_ns) {
@@ -45,10 +54,15 @@ Waypoint waypoint_of(std::int64_t time_ns, const Vector3& position_m, const Quat
           std::atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)};
 }
 
+Trace::Trace(const Rig& rig) : rig_(rig), points_(most_points(rig), kFirstPeriodNs) {
+  latest_.twist_by_sensor.resize(rig.sensors.size());
+}
+
 void Trace::add_state(const State& state) {
-  const double step_s = points_.empty() ? 0 : (state.time_ns - latest_.estimate.time_ns) * 1e-9;
+  const bool is_first = points().empty();
+  const double step_s = is_first ? 0 : seconds_between(latest_.time_ns, state.time_ns);
   const Waypoint pose = waypoint_of(state.time_ns, state.position_m, state.odom_from_body);
-  if (points_.empty()) milestone_ = pose;
+  if (is_first) milestone_ = pose;
   // Summed at every state, the small corrections to the pose would count as travel.
   const double since_milestone_m = std::hypot(pose.x_m - milestone_.x_m, pose.y_m - milestone_.y_m);
   latest_.path_m = milestone_path_m_ + since_milestone_m;
@@ -56,56 +70,65 @@ void Trace::add_state(const State& state) {
     milestone_ = pose;
     milestone_path_m_ = latest_.path_m;
   }
+  latest_.time_ns = state.time_ns;
   latest_.estimate = pose;
-  latest_.sigma_m = major_sigma_m(state.pose_covariance);
+  latest_.var_x_m2 = state.pose_covariance[0];
+  latest_.cov_xy_m2 = state.pose_covariance[1];
+  latest_.var_y_m2 = state.pose_covariance[7];
+  latest_.var_yaw_rad2 = state.pose_covariance[35];
   latest_.slip_integral_s += state.slip * step_s;
   if (state.slip > kSlipping) latest_.slipping_s += step_s;
   if (state.status == Status::degraded) latest_.degraded_s += step_s;
   if (state.status == Status::lost) latest_.lost_s += step_s;
-
-  // The last point follows the latest state until it is a period away from the one before.
-  const std::size_t count = points_.size();
-  if (count >= 2 && points_[count - 1].estimate.time_ns - points_[count - 2].estimate.time_ns < period_ns_) {
-    points_.pop_back();
-  }
-  if (points_.size() == kMaxPoints) thin();
-  points_.push_back(latest_);
+  turn_rate_rad_s_ = state.rate_rad_s[2];
+  const Vector3 twist{state.velocity_m_s[0], state.velocity_m_s[1], turn_rate_rad_s_};
+  for (std::size_t direction = 0; direction < twist.size(); ++direction)
+    add_to(latest_.twist, direction, twist[direction] * step_s, step_s);
+  if (points_.is_due(state.time_ns)) points_.add(latest_);
 }
 
-void Trace::thin() {
-  for (std::size_t index = 1; index < kMaxPoints / 2; ++index) points_[index] = points_[2 * index];
-  points_.resize(kMaxPoints / 2);
-  period_ns_ *= 2;
+void Trace::add_step(const SensorStep& step) {
+  const double interval_s = seconds_between(step.from_ns, step.to_ns);
+  const BodyTravel& travel = step.travel;
+  const Vector3 place_m = place_of_steps_m(rig_.sensors[step.sensor]);
+  const double turn_rad = travel.turn_rad.value_or(turn_rate_rad_s_ * interval_s);
+  TwistTotals& totals = latest_.twist_by_sensor[step.sensor];
+  if (travel.forward_m) add_to(totals, 0, *travel.forward_m + turn_rad * place_m[1], interval_s);
+  if (travel.left_m) add_to(totals, 1, *travel.left_m - turn_rad * place_m[0], interval_s);
+  if (travel.turn_rad) add_to(totals, 2, turn_rad, interval_s);
 }
 
 void Trace::add_wheels_alone(const Waypoint& pose) {
-  if (!std::isfinite(pose.x_m + pose.y_m)) return;
-  if (latest_.wheels) {
-    latest_.wheels_path_m += std::hypot(pose.x_m - latest_.wheels->x_m, pose.y_m - latest_.wheels->y_m);
-  }
-  latest_.wheels = pose;
+  if (std::isfinite(pose.x_m + pose.y_m)) latest_.wheels = pose;
 }
 
-void Trace::add_truth(const std::function<std::optional<Waypoint>()>& next) {
-  std::optional<Waypoint> after = next();
+void Trace::finish(const std::function<std::optional<Waypoint>()>& next_truth) {
+  std::vector<TracePoint>& points = points_.items();
+  if (points.empty()) return;
+  // A last point close to the one before would make for a noisy speed.
+  if (points.size() > 1) points.pop_back();
+  if (latest_.time_ns > points.back().time_ns) points.push_back(latest_);
+
+  std::optional<Waypoint> after = next_truth();
   Waypoint before = after.value_or(Waypoint());
-  for (auto point = points_.begin(); after && point != points_.end(); after = next()) {
+  for (auto point = points.begin(); after && point != points.end(); after = next_truth()) {
     if (was_placeholder(before, *after)) {
       before = *after;
-      for (TracePoint& traced : points_) traced.truth.reset();
+      for (TracePoint& traced : points) traced.truth.reset();
     }
-    for (; point != points_.end() && point->estimate.time_ns <= after->time_ns; ++point) {
-      if (point->estimate.time_ns >= before.time_ns)
-        point->truth = between(before, *after, point->estimate.time_ns);
+    const bool is_gap = seconds_between(before.time_ns, after->time_ns) > kLongestTruthGapS;
+    for (; point != points.end() && point->time_ns <= after->time_ns; ++point) {
+      if (point->time_ns >= before.time_ns && (!is_gap || point->time_ns == after->time_ns))
+        point->truth = between(before, *after, point->time_ns);
     }
     before = *after;
   }
 
   const auto first =
-      std::find_if(points_.begin(), points_.end(), [](const TracePoint& p) { return p.truth.has_value(); });
-  if (first == points_.end()) return;
+      std::find_if(points.begin(), points.end(), [](const TracePoint& p) { return p.truth.has_value(); });
+  if (first == points.end()) return;
   const Waypoint first_truth = *first->truth;
-  for (TracePoint& traced : points_) {
+  for (TracePoint& traced : points) {
     if (traced.truth) traced.truth = carried(*traced.truth, first_truth, first->estimate);
   }
 }

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
 #include <vector>
 
+#include "tools/report/sensor_steps.h"
+#include "tools/report/thinned.h"
 #include "treadlight/state.h"
 
 namespace treadlight {
@@ -19,43 +22,56 @@ struct Waypoint {
 
 Waypoint waypoint_of(std::int64_t time_ns, const Vector3& position_m, const Quaternion& orientation);
 
+/// Forward, left and turn: the sum of each since the start, and the time for which each was measured.
+struct TwistTotals {
+  std::array<double, 3> amounts{};
+  std::array<double, 3> measured_s{};
+};
+
 /// The run at one moment. Amounts are totals since the start, so leaving a point out loses none of them.
 struct TracePoint {
+  std::int64_t time_ns = 0;
   Waypoint estimate;
   double path_m = 0;
-  double sigma_m = 0;  ///< along the longer axis of the position's error ellipse
+  double var_x_m2 = 0;
+  double cov_xy_m2 = 0;
+  double var_y_m2 = 0;
+  double var_yaw_rad2 = 0;
   double slip_integral_s = 0;
   double slipping_s = 0;
   double degraded_s = 0;
   double lost_s = 0;
-  std::optional<Waypoint> wheels;  ///< the latest pose from the wheels alone
-  double wheels_path_m = 0;
+  TwistTotals twist;
+  std::vector<TwistTotals> twist_by_sensor;  ///< at the body's origin, in the order of Rig::sensors
+  std::optional<Waypoint> wheels;            ///< the latest pose from the wheels alone
   std::optional<Waypoint> truth;
 };
 
 /// A run of any length, thinned to a bounded number of evenly spaced points.
 class Trace {
  public:
-  static constexpr std::size_t kMaxPoints = 2048;
+  /// The rig must outlive this.
+  explicit Trace(const Rig& rig);
 
   void add_state(const State& state);
+  void add_step(const SensorStep& step);
   void add_wheels_alone(const Waypoint& pose);
 
-  /// Call once, after the last state. `next` gives finite true poses in order of time, in any frame with z
-  /// up, then nothing. They are moved so that the first one within the run lies on the estimate.
-  void add_truth(const std::function<std::optional<Waypoint>()>& next);
+  /// Call once, after the last state. `next_truth` gives finite true poses in order of time, in any frame
+  /// with z up, then nothing. They are moved so that the first one within the run lies on the estimate.
+  void finish(const std::function<std::optional<Waypoint>()>& next_truth);
 
-  /// The first and the latest state are always among them.
-  const std::vector<TracePoint>& points() const { return points_; }
+  /// The first state is among them, and after finish() the last.
+  const std::vector<TracePoint>& points() const { return points_.items(); }
+  std::int64_t latest_ns() const { return latest_.time_ns; }
 
  private:
-  void thin();
-
-  std::vector<TracePoint> points_;
+  const Rig& rig_;
+  Thinned<TracePoint> points_;
   TracePoint latest_;
+  double turn_rate_rad_s_ = 0;
   Waypoint milestone_;
   double milestone_path_m_ = 0;
-  std::int64_t period_ns_ = 50'000'000;
 };
 
 }  // namespace treadlight
