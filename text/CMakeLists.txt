@@ -1,1 +1,3 @@
-treadlight_layer(text SOURCES line_reader.cpp numbers.cpp timestamps.cpp words.cpp PRIVATE fmt::fmt)
+find_package(EXPAT REQUIRED)
+
+treadlight_layer(text SOURCES line_reader.cpp numbers.cpp timestamps.cpp words.cpp xml.cpp PRIVATE EXPAT::EXPAT fmt::fmt)

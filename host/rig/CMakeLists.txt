@@ -3,6 +3,7 @@ find_package(yaml-cpp REQUIRED)
 set(yaml "$<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>")
 
 treadlight_layer(rig
-  SOURCES calibration_file.cpp check_rig.cpp column_names.cpp device_keys.cpp load_rig.cpp rig_paths.cpp
+  SOURCES calibration_file.cpp calibration_values.cpp
+          check_rig.cpp column_names.cpp device_keys.cpp load_rig.cpp rig_paths.cpp
           section.cpp sensor_keys.cpp setting.cpp
   PRIVATE treadlight_pictures treadlight_text fmt::fmt ${yaml})
