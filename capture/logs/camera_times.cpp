@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "capture/logs/locate_source.h"
 #include "text/words.h"
 
 namespace treadlight {

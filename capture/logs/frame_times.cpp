@@ -13,9 +13,9 @@ namespace treadlight {
 namespace {
 
 // Without a column named or mapped as t, the time is a row's only number.
-void open_times(std::optional<RecordReader>& records, const std::string& path, const LogSource& source,
+void open_times(std::optional<TableRecords>& records, const std::string& path, const LogSource& source,
                 const std::string& owner) {
-  records.emplace(path, source, owner, std::vector<std::string>{"t", "nsec"});
+  records.emplace(path, ColumnRequest{source, owner, {"t", "nsec"}, SensorType::camera});
   if (!records->has("t")) {
     Table table(path, {});
     std::vector<std::size_t> numbers;
@@ -30,7 +30,7 @@ void open_times(std::optional<RecordReader>& records, const std::string& path, c
                       "points for commas",
                       table.place(), numbers.size(), owner));
     }
-    records->assume("t", numbers.empty() ? 1 : numbers[0]);
+    records->assume("t", std::to_string(numbers.empty() ? 1 : numbers[0]));
   }
   records->select_time();
 }

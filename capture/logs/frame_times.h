@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "capture/logs/record_reader.h"
 #include "capture/logs/sorted_folder.h"
+#include "capture/logs/table_records.h"
 
 namespace treadlight {
 
@@ -33,7 +33,7 @@ class FrameTimes {
  private:
   double fps_ = 0;
   std::string path_;
-  std::optional<RecordReader> records_;
+  std::optional<TableRecords> records_;
   std::optional<std::int64_t> row_count_;
   std::int64_t rows_read_ = 0;
   Record record_;

@@ -19,15 +19,17 @@ class LogReader {
   ~LogReader();
 
   /// Null at the end. The sample and its pixels last until the next call. Stamps are as the log has them,
-  /// strays included. Throws Error if a sensor turns out to have no usable sample at all.
+  /// strays included. Throws Error if a sensor turns out to have no usable sample at all, except in a
+  /// recording.
   const Sample* next();
 
   /// Where the last frame that next() gave is stored.
   const std::string& frame_place() const;
   double fraction_read() const;
 
-  // These two are for after next() has given null.
+  // These are for after next() has given null.
   std::vector<SkippedByReason> skipped() const;  ///< in the order of Rig::sensors
+  std::vector<std::string> warnings() const;     ///< about the log as a whole, such as a bag cut short
   double reading_seconds() const;                ///< spent on reading and decoding, on whichever thread
 
  private:

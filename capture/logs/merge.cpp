@@ -84,8 +84,9 @@ Merge::Merge(const std::vector<Input>& inputs) : lanes_(inputs.size()) {
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     lanes_[i].input = inputs[i];
     lanes_[i].stream = inputs[i].open();
-    advance(lanes_[i]);
   }
+  // Only now, since the streams of one bag share a pass if they are open before it begins.
+  for (Lane& lane : lanes_) advance(lane);
 }
 
 // From the median of the last five stamps, of which two may be strays.

@@ -2,8 +2,10 @@
 
 #include <filesystem>
 
+#include "capture/logs/locate_source.h"
 #include "capture/logs/stream.h"
-#include "host/rig/rig_paths.h"
+#include "capture/logs/table_records.h"
+#include "capture/logs/topic_records.h"
 #include "pictures/read_picture.h"
 #include "text/words.h"
 #include "treadlight/error.h"
@@ -20,37 +22,27 @@ bool is_folder(const fs::path& path) {
 
 std::string extension_of(const fs::path& path) { return lower_case(path.extension().string()); }
 
-void refuse_bag(const fs::path& path) {
-  std::error_code ignored;
-  const std::string extension = extension_of(path);
-  if (extension == ".bag" || extension == ".mcap" || extension == ".db3" ||
-      fs::exists(path / "metadata.yaml", ignored)) {
-    throw Error(path.string() +
-                ": this version does not support ROS bags or MCAP; export tables and pictures from it");
+std::unique_ptr<Stream> open_topic_stream(const std::string& bag, const Topic& topic,
+                                          const StreamRequest& request, SharedPasses& passes) {
+  const Sensor& sensor = request.sensor;
+  auto records =
+      std::make_unique<TopicRecords>(bag, topic, columns_of_sensor(sensor, request.rig.drive), passes);
+  if (sensor.type == SensorType::camera) return open_topic_frames(std::move(records), request);
+  if (sensor.type == SensorType::wheels && sensor.wheels.unit == WheelUnit::m && suits(topic, sensor.type)) {
+    passes.warn(fmt::format("{}: a wheel's joint turns in radians, but is read as metres; set {}.unit to rad",
+                            records->source_name(), request.key()));
   }
+  return open_record_stream(std::move(records), request);
 }
 
 }  // namespace
 
-std::string locate_in_log(const std::string& name, const std::string& key, const std::string& log,
-                          const Rig& rig) {
-  std::error_code ignored;
-  if (!fs::exists(log, ignored)) throw Error(log + ": no such file or folder; check the log's path");
-  const auto path = name.empty() ? log : find_named_file(name, log, rig.path);
-  if (!path) {
-    refuse_bag(log);
-    throw Error(
-        fmt::format("{}: {} is {}, which is neither in {} nor beside the rig; correct it, or the log's path",
-                    rig.path.empty() ? "rig" : rig.path, key, in_quotes(name), log));
-  }
-  refuse_bag(*path);
-  return *path;
-}
-
-std::unique_ptr<Stream> open_stream(const StreamRequest& request) {
+std::unique_ptr<Stream> open_stream(const StreamRequest& request, SharedPasses& passes) {
   const Sensor& sensor = request.sensor;
   const std::string key = request.key() + ".source";
-  const std::string path = locate_in_log(sensor.source.path, key, request.log, request.rig);
+  const ColumnRequest columns = columns_of_sensor(sensor, request.rig.drive);
+  const auto [path, topic] = locate_source(columns, request.log, request.rig);
+  if (topic) return open_topic_stream(path, *topic, request, passes);
   const fs::path data = fs::path(path) / "data";  // where KITTI's raw layout keeps a sensor's files
   if (sensor.type == SensorType::camera) {
     if (is_folder(path)) return open_picture_stream(path, request);
@@ -61,7 +53,7 @@ std::unique_ptr<Stream> open_stream(const StreamRequest& request) {
     }
     return open_video_stream(path, request);
   }
-  if (!is_folder(path)) return open_table_stream(path, request);
+  if (!is_folder(path)) return open_record_stream(std::make_unique<TableRecords>(path, columns), request);
   std::error_code ignored;
   if (sensor.type == SensorType::imu && is_folder(data) &&
       fs::exists(fs::path(path) / "timestamps.txt", ignored)) {

@@ -1,17 +1,21 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "capture/logs/skipped.h"
+#include "geometry/camera_roles.h"
 #include "pictures/raster.h"
 #include "treadlight/rig.h"
 #include "treadlight/sample.h"
 
 namespace treadlight {
+
+class Records;
+class SharedPasses;
+class TopicRecords;
 
 /// Holds a frame's pixels, in whichever form suits its source.
 struct Pixels {
@@ -62,23 +66,17 @@ struct StreamRequest {
   const Sensor& sensor;
 
   std::string key() const { return "sensors." + sensor.name; }
-  bool wants_depth() const {
-    const std::vector<CameraRole>& roles = sensor.camera.roles;
-    return std::find(roles.begin(), roles.end(), CameraRole::depth) != roles.end();
-  }
+  bool wants_depth() const { return has_role(sensor, CameraRole::depth); }
 };
 
 /// Picks the reader that suits the sensor's source. This and the others throw Error.
-std::unique_ptr<Stream> open_stream(const StreamRequest& request);
+std::unique_ptr<Stream> open_stream(const StreamRequest& request, SharedPasses& passes);
 
-std::unique_ptr<Stream> open_table_stream(const std::string& path, const StreamRequest& request);
+std::unique_ptr<Stream> open_record_stream(std::unique_ptr<Records> records, const StreamRequest& request);
+std::unique_ptr<Stream> open_topic_frames(std::unique_ptr<TopicRecords> records,
+                                          const StreamRequest& request);
 std::unique_ptr<Stream> open_oxts_stream(const std::string& folder, const StreamRequest& request);
 std::unique_ptr<Stream> open_picture_stream(const std::string& folder, const StreamRequest& request);
 std::unique_ptr<Stream> open_video_stream(const std::string& path, const StreamRequest& request);
-
-/// The path of what the rig key `key` calls `name`: in the log, or else beside the rig. No name is the log
-/// itself.
-std::string locate_in_log(const std::string& name, const std::string& key, const std::string& log,
-                          const Rig& rig);
 
 }  // namespace treadlight

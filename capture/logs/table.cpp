@@ -51,6 +51,12 @@ std::optional<std::size_t> Table::find(const std::string& header) const {
   return std::nullopt;
 }
 
+std::vector<std::string> Table::first_row() const {
+  std::vector<std::string_view> cells;
+  split_cells(first_lines_[layout_.first_row], layout_.separator, cells);
+  return {cells.begin(), cells.end()};
+}
+
 bool Table::next_line() {
   if (next_first_line_ < first_lines_.size()) {
     line_ = first_lines_[next_first_line_];

@@ -27,6 +27,9 @@ class Table {
   /// The column with this header. Throws Error if two have it.
   std::optional<std::size_t> find(const std::string& header) const;
 
+  /// The cells of the first row, wherever reading has got to.
+  std::vector<std::string> first_row() const;
+
   bool next_row();
   const std::vector<std::string_view>& cells() const { return cells_; }
   std::string place() const;  ///< of the row, as "file:line"

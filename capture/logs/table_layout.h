@@ -8,6 +8,10 @@
 
 namespace treadlight {
 
+/// The first header in the tables of `rostopic echo -p` and of PlotJuggler.
+constexpr std::string_view kRostopicTime = "%time";
+constexpr std::string_view kPlotJugglerTime = "__time";
+
 /// How a table was saved, as judged from its first lines.
 struct TableLayout {
   char separator = ',';  ///< a space stands for any run of spaces and tabs

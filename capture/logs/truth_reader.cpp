@@ -4,8 +4,9 @@
 #include <cmath>
 
 #include "capture/logs/camera_times.h"
-#include "capture/logs/record_reader.h"
+#include "capture/logs/locate_source.h"
 #include "capture/logs/stream.h"
+#include "capture/logs/table_records.h"
 #include "geometry/rotation.h"
 #include "host/rig/column_names.h"
 #include "text/timestamps.h"
@@ -26,28 +27,29 @@ Quaternion from_eigen(const Eigen::Quaterniond& q) { return {q.x(), q.y(), q.z()
 class TruthReader::Rows {
  public:
   Rows(const std::string& log, const Rig& rig, const LogSource& source)
-      : records_(locate_in_log(source.path, "truth.source", log, rig), source, "truth", truth_column_names()),
-        time_offset_s_(source.time_offset_s) {
-    const bool unnamed = source.columns.empty() && !records_.has("t");
-    const std::size_t width = records_.table().layout().width;
-    if (unnamed && width == kKittiWidth) {
-      open_kitti(log, rig);
-      return;
+      : time_offset_s_(source.time_offset_s) {
+    const ColumnRequest columns = columns_of_truth(source);
+    records_ = open_records(locate_source(columns, log, rig), columns);
+    if (const auto* table = dynamic_cast<const TableRecords*>(records_.get())) {
+      const TableLayout& layout = table->table().layout();
+      const bool unnamed = source.columns.empty() && !records_->has("t");
+      if (unnamed && layout.width == kKittiWidth) {
+        open_kitti(log, rig);
+        return;
+      }
+      if (unnamed && layout.width == kTumWidth && (layout.separator == ' ' || !records_->has("qw")))
+        assume({"t", "x", "y", "z", "qx", "qy", "qz", "qw"});
     }
-    if (unnamed && width == kTumWidth &&
-        (records_.table().layout().separator == ' ' || !records_.has("qw"))) {
-      assume({"t", "x", "y", "z", "qx", "qy", "qz", "qw"});
-    }
-    records_.select_time();
-    has_z_ = records_.has("z");
-    has_quaternion_ = records_.has("qw") && (records_.is_mapped("qw") || !records_.is_mapped("yaw"));
-    records_.select(has_z_ ? ColumnNames{"x", "y", "z"} : ColumnNames{"x", "y"});
-    records_.select(has_quaternion_ ? ColumnNames{"qx", "qy", "qz", "qw"} : ColumnNames{"yaw"});
+    records_->select_time();
+    has_z_ = records_->has("z");
+    has_quaternion_ = records_->has("qw") && (records_->is_mapped("qw") || !records_->is_mapped("yaw"));
+    records_->select(has_z_ ? ColumnNames{"x", "y", "z"} : ColumnNames{"x", "y"});
+    records_->select(has_quaternion_ ? ColumnNames{"qx", "qy", "qz", "qw"} : ColumnNames{"yaw"});
   }
 
   // False at the end. Otherwise `pose` is good if `fault` is empty.
   bool next(TruePose& pose, std::string& fault) {
-    if (!records_.next(record_)) return false;
+    if (!records_->next(record_)) return false;
     ++row_;
     values_.clear();
     for (const auto& value : record_.values) values_.push_back(value.value_or(NAN));
@@ -61,11 +63,11 @@ class TruthReader::Rows {
     return true;
   }
 
-  std::string place() const { return records_.table().place(); }
+  std::string place() const { return records_->place(); }
 
  private:
   void assume(const ColumnNames& names) {
-    for (std::size_t i = 0; i < names.size(); ++i) records_.assume(names[i], i + 1);
+    for (std::size_t i = 0; i < names.size(); ++i) records_->assume(names[i], std::to_string(i + 1));
   }
 
   // KITTI's poses are those of a camera, one for each frame, with x to the right, y down and z forward.
@@ -78,7 +80,7 @@ class TruthReader::Rows {
           open_camera_times(locate_in_log(camera->source.path, request.key() + ".source", log, rig), request);
     }
     if (!frame_times_) {
-      throw Error(records_.table().path() +
+      throw Error(records_->source_name() +
                   ": KITTI poses take their times from the first camera; give it times or fps");
     }
     Eigen::Matrix3d sensor_from_optical;
@@ -88,7 +90,7 @@ class TruthReader::Rows {
     const ColumnNames names = {"r11", "r12", "r13", "tx",  "r21", "r22",
                                "r23", "ty",  "r31", "r32", "r33", "tz"};
     assume(names);
-    records_.select(names);
+    records_->select(names);
   }
 
   std::string read_kitti(TruePose& pose) {
@@ -116,7 +118,7 @@ class TruthReader::Rows {
     return {};
   }
 
-  RecordReader records_;
+  std::unique_ptr<Records> records_;
   double time_offset_s_;
   Record record_;
   std::vector<double> values_;

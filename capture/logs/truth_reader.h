@@ -17,7 +17,8 @@ struct TruePose {
   Quaternion world_from_body;
 };
 
-/// Streams a rig's `truth`: a TUM file, KITTI poses, or a table with x, y and either yaw or a quaternion.
+/// Streams a rig's `truth`: a TUM file, KITTI poses, or a table or topic with x, y and either yaw or a
+/// quaternion.
 class TruthReader {
  public:
   /// Throws Error. For a rig without truth, it gives no poses.

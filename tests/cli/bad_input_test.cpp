@@ -89,12 +89,6 @@ TEST_F(BadInput, ALogOfWhichTheOdometerCanUseNothing) {
                  {"log: has too little", "wheels dropped 3"});
 }
 
-TEST_F(BadInput, ABag) {
-  folder.write("drive.bag", "#ROSBAG V2.0\n");
-  expect_refusal(call({"run", "drive.bag", "--rig", "rig.yaml", "--out", "out"}),
-                 {"drive.bag: this version does not support"});
-}
-
 TEST_F(BadInput, ALearntFileThatIsNoSummary) {
   for (const auto& [text, complaint] : std::map<std::string, std::string>{
            {"{\n\"format\": 1,,\n}", "a.json:2: not valid JSON"},

@@ -1,11 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "capture/logs/record_reader.h"
+#include "capture/logs/records.h"
 #include "capture/logs/stream.h"
-#include "host/rig/column_names.h"
+#include "capture/messages/transform.h"
 #include "text/words.h"
 #include "treadlight/error.h"
 
@@ -14,7 +13,7 @@ namespace {
 
 // The rig's word counts first, then a header with a whole set, then one with a part, whose error names the
 // rest.
-ColumnNames choose_wheels(const RecordReader& records, const Drive& drive) {
+ColumnNames choose_wheels(const Records& records, const Drive& drive) {
   const std::vector<ColumnNames> layouts = wheel_layouts(drive);
   const auto mapped = [&](const std::string& name) { return records.is_mapped(name); };
   const auto present = [&](const std::string& name) { return records.has(name); };
@@ -34,7 +33,7 @@ ColumnNames choose_wheels(const RecordReader& records, const Drive& drive) {
 }
 
 // A reading is made of groups of columns. A row has all of a group or none of it.
-std::vector<ColumnNames> column_groups(const RecordReader& records, const StreamRequest& request) {
+std::vector<ColumnNames> column_groups(const Records& records, const StreamRequest& request) {
   switch (request.sensor.type) {
     case SensorType::imu:
       return {{"gx", "gy", "gz"}, {"ax", "ay", "az"}};
@@ -59,48 +58,34 @@ std::vector<ColumnNames> column_groups(const RecordReader& records, const Stream
   }
 }
 
-// Roll about x, then pitch about y, then yaw about z, all fixed axes.
-Quaternion quaternion_from_rpy(const Vector3& rpy_rad) {
-  const double cr = std::cos(rpy_rad[0] / 2);
-  const double sr = std::sin(rpy_rad[0] / 2);
-  const double cp = std::cos(rpy_rad[1] / 2);
-  const double sp = std::sin(rpy_rad[1] / 2);
-  const double cy = std::cos(rpy_rad[2] / 2);
-  const double sy = std::sin(rpy_rad[2] / 2);
-  return {sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy, cr * cp * sy - sr * sp * cy,
-          cr * cp * cy + sr * sp * sy};
-}
-
-class TableStream : public Stream {
+class RecordStream : public Stream {
  public:
-  TableStream(const std::string& file, const StreamRequest& request)
-      : Stream(file),
-        type_(request.sensor.type),
-        records_(file, request.sensor.source, request.key(), column_names(type_, request.rig.drive)) {
-    records_.select_time();
-    const auto present = [&](const std::string& name) { return records_.has(name); };
-    const auto left_out = [&](const std::string& name) { return records_.is_left_out(name); };
+  RecordStream(std::unique_ptr<Records> records, const StreamRequest& request)
+      : Stream(records->source_name()), type_(request.sensor.type), records_(std::move(records)) {
+    records_->select_time();
+    const auto present = [&](const std::string& name) { return records_->has(name); };
+    const auto left_out = [&](const std::string& name) { return records_->is_left_out(name); };
     std::size_t selected = 0;
-    for (const ColumnNames& names : column_groups(records_, request)) {
+    for (const ColumnNames& names : column_groups(*records_, request)) {
       const bool needed = (type_ == SensorType::wheels || type_ == SensorType::flow) && groups_.empty();
       const bool used = needed || (std::any_of(names.begin(), names.end(), present) &&
                                    std::none_of(names.begin(), names.end(), left_out));
-      if (used) records_.select(names);
+      if (used) records_->select(names);
       groups_.push_back({names, used, selected});
       selected += used ? names.size() : 0;
     }
-    if (selected == 0) records_.select(groups_[0].names);  // throws, with the cure
+    if (selected == 0) records_->select(groups_[0].names);  // throws, with the cure
     if (type_ == SensorType::wheels && groups_.size() > 1 && groups_[1].used &&
         request.rig.drive.wheelbase_m == 0) {
-      throw Error(file + ": has a steering column, which needs drive.wheelbase_m; add that to the rig");
+      throw Error(path() + ": has a steering column, which needs drive.wheelbase_m; add that to the rig");
     }
   }
 
   bool next(Entry& entry) override {
-    while (records_.next(record_)) {
+    while (records_->next(record_)) {
       if (record_.fault.empty()) record_.fault = incomplete_group();
       if (!record_.fault.empty()) {
-        skip(kDamagedRow, records_.table().place(), record_.fault);
+        skip(kDamagedRow, records_->place(), record_.fault);
       } else if (make_reading(entry.sample)) {
         entry.sample.time_ns = record_.time_ns;
         return true;
@@ -109,7 +94,7 @@ class TableStream : public Stream {
     return false;
   }
 
-  double fraction_read() const override { return records_.table().fraction_read(); }
+  double fraction_read() const override { return records_->fraction_read(); }
 
  private:
   struct Group {
@@ -171,7 +156,7 @@ class TableStream : public Stream {
   }
 
   SensorType type_;
-  RecordReader records_;
+  std::unique_ptr<Records> records_;
   std::vector<Group> groups_;
   Record record_;
   std::optional<double> lone_steering_rad_;
@@ -179,8 +164,8 @@ class TableStream : public Stream {
 
 }  // namespace
 
-std::unique_ptr<Stream> open_table_stream(const std::string& path, const StreamRequest& request) {
-  return std::make_unique<TableStream>(path, request);
+std::unique_ptr<Stream> open_record_stream(std::unique_ptr<Records> records, const StreamRequest& request) {
+  return std::make_unique<RecordStream>(std::move(records), request);
 }
 
 }  // namespace treadlight

@@ -1,65 +1,69 @@
-#include "capture/logs/record_reader.h"
+#include "capture/logs/table_records.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "host/rig/column_names.h"
+#include "capture/logs/usual_fields.h"
 #include "text/numbers.h"
 #include "text/timestamps.h"
 #include "text/words.h"
 #include "treadlight/error.h"
 
 namespace treadlight {
-namespace {
 
-// The header or number that the rig gives for a name of ours, without its sign.
-std::string their_name(const LogSource& source, const std::string& name) {
-  const auto mapped = source.columns.find(name);
-  if (mapped == source.columns.end()) return name;
-  return std::string(
-      trimmed(std::string_view(mapped->second).substr(starts_with(mapped->second, "-") ? 1 : 0)));
+TableRecords::TableRecords(const std::string& path, ColumnRequest columns)
+    : Records(std::move(columns)),
+      table_(path, their_names()),
+      exported_(table_, their_names()),
+      unit_exponent_(time_unit_exponent(request().source)) {
+  assume_usual_columns();
 }
 
-std::vector<std::string> their_names(const LogSource& source, std::vector<std::string> names) {
-  for (std::string& name : names) name = their_name(source, name);
+std::vector<std::string> TableRecords::their_names() const {
+  std::vector<std::string> names = request().names;
+  for (std::string& name : names) name = their_name(name);
   return names;
 }
 
-}  // namespace
-
-int time_unit_exponent(const LogSource& source) {
-  return 9 + static_cast<int>(std::lround(std::log10(source.seconds_per_time_unit)));
+void TableRecords::assume_usual_columns() {
+  if (const auto& time = exported_.time(); time && !has("t")) {
+    assume("t", std::to_string(time->column + 1));
+    if (unit_exponent_ == 9) unit_exponent_ = time->unit_exponent;
+  }
+  for (const auto& [name, joint] : match_joints(exported_.joints())) assume(name, joint);
+  for (const std::string& name : request().names) {
+    for (const std::string& path : usual_fields(name, request())) {
+      if (has_column(path) && !has(name)) assume(name, path);
+    }
+  }
 }
 
-RecordReader::RecordReader(const std::string& path, LogSource source, std::string owner,
-                           const std::vector<std::string>& names)
-    : source_(std::move(source)),
-      owner_(std::move(owner)),
-      table_(path, their_names(source_, names)),
-      unit_exponent_(time_unit_exponent(source_)) {}
-
-bool RecordReader::has(const std::string& name) const {
-  return is_mapped(name) || (!is_left_out(name) && table_.find(name));
+bool TableRecords::has_column(const std::string& theirs) const {
+  const std::vector<std::string>& joints = exported_.joints();
+  return parse_count(theirs) || !exported_.find(theirs).empty() ||
+         std::find(joints.begin(), joints.end(), theirs) != joints.end() || table_.find(theirs);
 }
 
-bool RecordReader::is_left_out(const std::string& name) const {
-  return their_name(source_, name) == kNoColumn;
+std::optional<std::size_t> TableRecords::find_header(const std::string& name) const {
+  const std::string theirs = their_name(name);
+  if (const auto index = table_.find(theirs)) return index;
+  std::vector<std::size_t> found = exported_.find(theirs);
+  if (found.empty()) found = exported_.find(joint_field(theirs, name, request()));
+  if (found.empty()) return std::nullopt;
+  if (found.size() == 1) return found[0];
+  const std::vector<std::string>& header = table_.layout().header;
+  throw Error(fmt::format("{}: has both {} and {}; set {} to the right one", table_.path(),
+                          in_quotes(header[found[0]]), in_quotes(header[found[1]]), key_of(name)));
 }
 
-void RecordReader::assume(const std::string& name, std::size_t column_number) {
-  source_.columns.emplace(name, std::to_string(column_number));
-}
-
-RecordReader::Column RecordReader::locate(const std::string& name) const {
+TableRecords::Column TableRecords::locate(const std::string& name) const {
+  require_not_left_out(name);
   const TableLayout& layout = table_.layout();
-  const std::string theirs = their_name(source_, name);
-  const double sign = is_mapped(name) && starts_with(source_.columns.at(name), "-") ? -1 : 1;
-  const std::string key = fmt::format("{}.columns.{}", owner_, name);
-  if (is_left_out(name))
-    throw Error(fmt::format("{}: {} cannot be left out; name its column", table_.path(), key));
+  const std::string theirs = their_name(name);
+  const double sign = sign_of(name);
+  const std::string key = key_of(name);
   if (const auto number = parse_count(theirs)) {
     const std::size_t width = std::max(layout.width, layout.header.size());
     if (*number < 1 || (static_cast<std::size_t>(*number) > width && !layout.ragged)) {
@@ -72,7 +76,7 @@ RecordReader::Column RecordReader::locate(const std::string& name) const {
     throw Error(fmt::format("{}: has no header, so no column {}; set {} to a column number from 1",
                             table_.path(), in_quotes(theirs), key));
   }
-  if (const auto index = table_.find(theirs)) {
+  if (const auto index = find_header(name)) {
     if (layout.filled_width <= layout.header.size()) return {name, *index, sign};
     throw Error(
         fmt::format("{}: has {} headers over {} columns; correct the header, or use semicolons between "
@@ -84,7 +88,7 @@ RecordReader::Column RecordReader::locate(const std::string& name) const {
                           listed(layout.header)));
 }
 
-void RecordReader::select_time() {
+void TableRecords::select_time() {
   time_ = locate("t");
   last_index_ = std::max(last_index_, time_->index);
   if (!is_mapped("nsec")) return;
@@ -92,19 +96,19 @@ void RecordReader::select_time() {
   last_index_ = std::max(last_index_, nanoseconds_->index);
 }
 
-void RecordReader::select(const std::vector<std::string>& names) {
+void TableRecords::select(const ColumnNames& names) {
   for (const std::string& name : names) {
     columns_.push_back(locate(name));
     last_index_ = std::max(last_index_, columns_.back().index);
   }
 }
 
-std::string_view RecordReader::cell(const Column& column) const {
+std::string_view TableRecords::cell(const Column& column) const {
   return column.index < table_.cells().size() ? table_.cells()[column.index] : std::string_view();
 }
 
 // A row that was cut short may end within a number, and two rows that ran together have a number in common.
-std::string RecordReader::shape_fault() const {
+std::string TableRecords::shape_fault() const {
   const TableLayout& layout = table_.layout();
   const std::vector<std::string_view>& cells = table_.cells();
   const bool headed = !layout.header.empty();
@@ -116,7 +120,7 @@ std::string RecordReader::shape_fault() const {
   return fmt::format("the row has {} cells where others have {}", cells.size(), layout.width);
 }
 
-std::string RecordReader::mark_fault(const Column& column) const {
+std::string TableRecords::mark_fault(const Column& column) const {
   const char other_mark = table_.layout().decimal_mark == '.' ? ',' : '.';
   if (!may_be_thousands(cell(column), other_mark)) return {};
   return fmt::format(
@@ -124,13 +128,13 @@ std::string RecordReader::mark_fault(const Column& column) const {
       column.name, in_quotes(cell(column)), other_mark);
 }
 
-std::string RecordReader::read_time(std::int64_t& time_ns) const {
+std::string TableRecords::read_time(std::int64_t& time_ns) const {
   if (!time_) return {};
   const std::string_view text = cell(*time_);
   const auto time = parse_time_ns(text, unit_exponent_);
   if (!time && parse_time_ns(text, 0)) {
     return fmt::format("the time {} is too large; if it is in ms, us or ns, set {}.time_unit",
-                       in_quotes(text), owner_);
+                       in_quotes(text), request().owner);
   }
   if (!time)
     return fmt::format("the time {} is neither a plain, ungrouped number nor like 2024-01-31 13:04:32.5",
@@ -147,7 +151,7 @@ std::string RecordReader::read_time(std::int64_t& time_ns) const {
   return mark_fault(*time_);
 }
 
-std::string RecordReader::read_row(Record& record) const {
+std::string TableRecords::read_row(Record& record) const {
   record.values.assign(columns_.size(), std::nullopt);
   if (std::string fault = shape_fault(); !fault.empty()) return fault;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
@@ -162,7 +166,7 @@ std::string RecordReader::read_row(Record& record) const {
   return read_time(record.time_ns);
 }
 
-bool RecordReader::next(Record& record) {
+bool TableRecords::next(Record& record) {
   while (table_.next_row()) {
     record.fault = read_row(record);
     const auto is_empty = [&](const Column& column) { return cell(column).empty(); };

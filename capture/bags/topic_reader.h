@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+
+#include "capture/bags/bag_file.h"
+
+namespace treadlight {
+
+class BagPass;
+
+/// Lets the readers of a bag's topics share one pass over it, so that each chunk is decompressed once.
+class SharedPasses {
+ public:
+  /// A pass that has not begun.
+  std::shared_ptr<BagPass> pass_over(const std::string& path);
+
+  /// Of the passes that have ended.
+  const std::set<std::string>& warnings() const { return *warnings_; }
+  void warn(const std::string& warning) { warnings_->insert(warning); }
+
+ private:
+  std::map<std::string, std::weak_ptr<BagPass>> passes_;
+  std::shared_ptr<std::set<std::string>> warnings_ = std::make_shared<std::set<std::string>>();
+};
+
+struct HeldMessage {
+  std::int64_t bag_time_ns = 0;
+  std::string bytes;
+};
+
+/// The messages of one topic that have its type. Those that a shared pass comes by wait here. If too many do,
+/// as they will beside a topic that has fallen silent, this reader goes on with a pass of its own.
+class TopicReader {
+ public:
+  /// This and next() throw Error.
+  TopicReader(const std::string& path, Topic topic, SharedPasses& passes);
+  ~TopicReader();
+  TopicReader(const TopicReader&) = delete;
+  TopicReader& operator=(const TopicReader&) = delete;
+
+  /// False at the end.
+  bool next(HeldMessage& message);
+
+  const Topic& topic() const { return topic_; }
+  std::string name() const;   ///< "file, topic"
+  std::string place() const;  ///< of the last message given
+  double fraction_read() const;
+
+ private:
+  friend class BagPass;
+
+  Topic topic_;
+  std::shared_ptr<BagPass> pass_;
+  std::deque<HeldMessage> waiting_;
+  std::uint64_t waiting_bytes_ = 0;
+  std::int64_t given_ = 0;
+  std::int64_t met_ = 0;  ///< in the present pass
+};
+
+}  // namespace treadlight
