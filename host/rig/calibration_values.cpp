@@ -58,7 +58,7 @@ Values read_rows(const std::string& text, const std::string& path) {
 bool is_kitti(const Values& rows) {
   return std::any_of(rows.begin(), rows.end(), [](const auto& row) {
     const std::size_t count = row.second.numbers.size();
-    return starts_with(row.first, "prect") || (count > 4 && row.first.size() == 2 && row.first[0] == 'p');
+    return starts_with(row.first, "prect") || (count > 1 && row.first.size() == 2 && row.first[0] == 'p');
   });
 }
 

@@ -241,7 +241,7 @@ TEST_F(RigFile, KittiRawCalibrationGivesTheRectifiedCameraAndItsSize) {
 TEST_F(RigFile, ADamagedOrForeignCalibrationIsNamed) {
   EXPECT_THAT(error_text([&] { calibrated("\nP0: 100 0 30\n", "."); }),
               HasSubstr("calib.txt:2: this is not a projection"));
-  EXPECT_THAT(error_text([&] { calibrated("image_width: 640\n", "."); }), HasSubstr("does not support"));
+  EXPECT_THAT(error_text([&] { calibrated("image_width: 640\n", "."); }), HasSubstr("has no camera_matrix"));
 }
 
 TEST_F(RigFile, ARigBuiltInCodeIsCheckedToo) {
