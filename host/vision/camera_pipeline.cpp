@@ -4,7 +4,10 @@
 #include <cstring>
 #include <utility>
 
+#include "host/vision/forward/horizon_front_end.h"
 #include "host/vision/front_ends.h"
+#include "host/vision/side/side_front_end.h"
+#include "treadlight/error.h"
 
 namespace treadlight {
 namespace {
@@ -66,11 +69,14 @@ class CameraPipeline::Parts {
       : camera_(std::move(camera)),
         backend_(std::move(backend)),
         saved_keys_(camera_.camera.roles.size()),
-        observations_(camera_.camera.roles.size()) {}
+        observations_(camera_.camera.roles.size()) {
+    if (!camera_.camera.classifier.empty()) classifier_ = TileClassifier::load(camera_.camera.classifier);
+  }
 
   const std::vector<Observation>& process(std::int64_t time_ns, const ImageView& picture,
                                           const CameraPrediction& prediction) {
     try {
+      if (unhandled_fault_) throw BackendFault(*std::exchange(unhandled_fault_, std::nullopt));
       if (front_ends_.empty()) set_up({picture.width, picture.height});
       load(picture);
       for (std::size_t role = 0; role < front_ends_.size(); ++role) {
@@ -84,12 +90,41 @@ class CameraPipeline::Parts {
     return observations_;
   }
 
+  void assist(const Sensor& helper, std::int64_t time_ns, const ImageView& picture) {
+    if (helper.camera.roles.front() == CameraRole::depth && picture.format != PixelFormat::grey16) {
+      throw Error("sensors." + helper.name +
+                  ": the depth role takes 16-bit pictures in millimetres; give such, or use the stereo role");
+    }
+    check_size(helper, {picture.width, picture.height});
+    auto* horizon = find<HorizonFrontEnd>();
+    try {
+      if (horizon != nullptr && !unhandled_fault_) horizon->assist(helper, time_ns, picture);
+    } catch (const BackendFault& fault) {
+      unhandled_fault_ = fault.what();
+    }
+  }
+
+  std::vector<FrameMatch> matches() const {
+    std::vector<FrameMatch> matches;
+    for (const auto& front_end : front_ends_) front_end->add_matches(matches);
+    return matches;
+  }
+
+  /// Null before the first frame, and if no role has such a front end.
+  template <class Kind>
+  Kind* find() const {
+    for (const auto& front_end : front_ends_) {
+      if (auto* found = dynamic_cast<Kind*>(front_end.get())) return found;
+    }
+    return nullptr;
+  }
+
   const char* backend_name() const { return backend_->name(); }
   const std::string& fault() const { return fault_; }
 
  private:
   void set_up(Size size) {
-    auto front_ends = make_front_ends(*backend_, camera_, size);
+    auto front_ends = make_front_ends(*backend_, camera_, size, classifier_ ? &*classifier_ : nullptr);
     int levels = 1;
     for (const auto& front_end : front_ends) levels = std::max(levels, front_end->levels());
     frame_ = make_pyramid(*backend_, size, levels);
@@ -106,7 +141,9 @@ class CameraPipeline::Parts {
       const Observation& seen = observations_[role];
       SavedKey& key = saved_keys_[role];
       key.key_from_last = key.key_from_last * prediction.since_last_frame;
-      if (seen.is_key) key.save(time_ns, picture, prediction);
+      // The side role has no key: it goes on from the frame before.
+      if (seen.is_key || camera_.camera.roles[role] == CameraRole::side)
+        key.save(time_ns, picture, prediction);
     }
   }
 
@@ -130,12 +167,14 @@ class CameraPipeline::Parts {
   }
 
   Sensor camera_;
+  std::optional<TileClassifier> classifier_;
   std::unique_ptr<Backend> backend_;  // before all that it made, so that it is destroyed after them
   Pyramid frame_;
   std::vector<std::unique_ptr<FrontEnd>> front_ends_;
   std::vector<SavedKey> saved_keys_;
   std::vector<Observation> observations_;
   std::string fault_;
+  std::optional<std::string> unhandled_fault_;  ///< met on a helper's frame; the next own frame deals with it
 };
 
 CameraPipeline::CameraPipeline(Sensor camera, std::unique_ptr<Backend> backend)
@@ -148,10 +187,16 @@ const std::vector<Observation>& CameraPipeline::process(std::int64_t time_ns, co
   return parts_->process(time_ns, picture, screened(prediction));
 }
 
-void CameraPipeline::assist(const Sensor& /*helper*/, std::int64_t /*time_ns*/,
-                            const ImageView& /*picture*/) {}
+void CameraPipeline::assist(const Sensor& helper, std::int64_t time_ns, const ImageView& picture) {
+  parts_->assist(helper, time_ns, picture);
+}
 
-std::vector<FrameMatch> CameraPipeline::matches() const { return {}; }
+std::vector<FrameMatch> CameraPipeline::matches() const { return parts_->matches(); }
+
+std::vector<SideVector> CameraPipeline::side_vectors() const {
+  const auto* side = parts_->find<SideFrontEnd>();
+  return side != nullptr ? side->vectors() : std::vector<SideVector>();
+}
 
 const char* CameraPipeline::backend_name() const { return parts_->backend_name(); }
 

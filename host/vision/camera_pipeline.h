@@ -8,6 +8,7 @@
 #include "geometry/camera_motion.h"
 #include "host/kernels/backend.h"
 #include "host/vision/frame_match.h"
+#include "host/vision/side/side_vector.h"
 #include "treadlight/rig.h"
 
 namespace treadlight {
@@ -15,6 +16,7 @@ namespace treadlight {
 /// One camera's pictures in, one observation for each of its roles out.
 class CameraPipeline {
  public:
+  /// Throws Error for a classifier that cannot be read.
   CameraPipeline(Sensor camera, std::unique_ptr<Backend> backend);
   ~CameraPipeline();
 
@@ -30,6 +32,9 @@ class CameraPipeline {
 
   /// Those of the last frame, of all roles.
   std::vector<FrameMatch> matches() const;
+
+  /// Those that the `side` role voted with on the last frame.
+  std::vector<SideVector> side_vectors() const;
 
   const char* backend_name() const;
 

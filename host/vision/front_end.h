@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "geometry/camera_motion.h"
 #include "host/kernels/backend.h"
+#include "host/vision/frame_match.h"
 
 namespace treadlight {
 
@@ -17,7 +19,15 @@ class FrontEnd {
 
   virtual Observation process(std::int64_t time_ns, const Pyramid& frame,
                               const CameraPrediction& prediction) = 0;
+
+  /// Appends what the last frame's result rests on.
+  virtual void add_matches(std::vector<FrameMatch>& matches) const = 0;
 };
+
+inline FrameMatch frame_match(const Eigen::Vector2d& key_px, const Eigen::Vector2d& now_px, bool agreed) {
+  return {static_cast<float>(key_px.x()), static_cast<float>(key_px.y()), static_cast<float>(now_px.x()),
+          static_cast<float>(now_px.y()), agreed};
+}
 
 inline double seconds_between(std::int64_t earlier_ns, std::int64_t later_ns) {
   return static_cast<double>(later_ns - earlier_ns) * 1e-9;

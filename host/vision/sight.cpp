@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/vision/front_end.h"
+
 namespace treadlight {
 
 Sight::Sight(const Sensor& camera, Size size)
@@ -22,6 +24,13 @@ std::optional<Eigen::Vector3d> Sight::unproject(const Eigen::Vector2d& pixel) co
   const auto ray = lens_.unproject(pixel);
   if (!ray) return std::nullopt;
   return mounted_from_optical_ * *ray;
+}
+
+void Sight::add_match(const Eigen::Vector3d& key_ray, const Eigen::Vector3d& now_ray, bool agreed,
+                      std::vector<FrameMatch>& matches) const {
+  const auto key_px = project(key_ray);
+  const auto now_px = project(now_ray);
+  if (key_px && now_px) matches.push_back(frame_match(*key_px, *now_px, agreed));
 }
 
 bool Sight::shows(const Eigen::Vector2d& pixel) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "host/kernels/kernel_types.h"
+#include "host/vision/frame_match.h"
 #include "host/vision/lens.h"
 
 namespace treadlight {
@@ -17,6 +18,10 @@ class Sight {
   /// Where the lens puts a ray, which may be outside the picture.
   std::optional<Eigen::Vector2d> project(const Eigen::Vector3d& ray) const;
   std::optional<Eigen::Vector3d> unproject(const Eigen::Vector2d& pixel) const;
+
+  /// Appends a match between two rays, if the lens shows both.
+  void add_match(const Eigen::Vector3d& key_ray, const Eigen::Vector3d& now_ray, bool agreed,
+                 std::vector<FrameMatch>& matches) const;
 
   /// Inside the picture and not masked.
   bool shows(const Eigen::Vector2d& pixel) const;

@@ -19,19 +19,6 @@ CameraStep camera_between(const Film& film, const sim::PoseOfTime& pose_at, doub
   return inverse(world_from_camera(from_s)) * world_from_camera(to_s);
 }
 
-CameraPrediction predict(const Film& film, double time_s) {
-  CameraPrediction prediction;
-  prediction.rolls_forward = true;
-  if (!film.claimed_pose_at) return prediction;
-  const CameraStep step = camera_between(film, film.claimed_pose_at, time_s - film.interval_s, time_s);
-  prediction.since_last_frame = step;
-  prediction.sigma_m = 0.1 * step.translation_m.norm();
-  prediction.sigma_rad = 0.01;
-  prediction.velocity_m_s = step.translation_m / film.interval_s;
-  prediction.rate_rad_s = vector_from_rotation(step.earlier_from_later) / film.interval_s;
-  return prediction;
-}
-
 Film film_with(const sim::World& world, CameraRole role, Size size, double focal_px, const Mount& mount) {
   Film film;
   film.world = &world;
@@ -73,6 +60,19 @@ sim::PoseOfTime steady(double forward_m_s, double left_m_s, double turn_rad_s) {
     const auto place = std::complex<double>(forward_m_s, left_m_s) * chord_s * std::polar(1.0, yaw_rad / 2);
     return sim::BodyPose{{place.real(), place.imag(), 0}, {0, 0, yaw_rad}};
   };
+}
+
+CameraPrediction predict(const Film& film, double time_s) {
+  CameraPrediction prediction;
+  prediction.rolls_forward = true;
+  if (!film.claimed_pose_at) return prediction;
+  const CameraStep step = camera_between(film, film.claimed_pose_at, time_s - film.interval_s, time_s);
+  prediction.since_last_frame = step;
+  prediction.sigma_m = 0.1 * step.translation_m.norm();
+  prediction.sigma_rad = 0.01;
+  prediction.velocity_m_s = step.translation_m / film.interval_s;
+  prediction.rate_rad_s = vector_from_rotation(step.earlier_from_later) / film.interval_s;
+  return prediction;
 }
 
 Outcome measure(const Film& film, std::unique_ptr<Backend> backend) {

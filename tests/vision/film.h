@@ -43,6 +43,9 @@ Film forward_film(const sim::World& world, CameraRole role);
 /// From the origin at constant forward speed, leftward speed and turn rate.
 sim::PoseOfTime steady(double forward_m_s, double left_m_s, double turn_rad_s);
 
+/// What the pipeline is told of the frame at this time.
+CameraPrediction predict(const Film& film, double time_s);
+
 Outcome measure(const Film& film, std::unique_ptr<Backend> backend = make_cpu_backend());
 
 const sim::World& gravel();

@@ -112,10 +112,11 @@ int parse_and_act(const Command& command, int argc, const char* const* argv) {
 
 void print_overview(const std::vector<Command>& commands) {
   std::puts(
-      "Treadlight tells a ground robot how it has really moved, from cameras, an IMU and wheels.\n\n"
+      "Treadlight tells a ground robot how it has really moved, from cameras, flow chips, an IMU and "
+      "wheels.\n\n"
       "Usage: treadlight COMMAND ...\n       treadlight --version\n\nCommands:");
   for (const Command& command : commands)
-    std::printf("  %-8s%s\n", command.name.c_str(), command.summary.c_str());
+    std::printf("  %-11s%s\n", command.name.c_str(), command.summary.c_str());
   std::printf("\n%s\n", kFooter);
 }
 

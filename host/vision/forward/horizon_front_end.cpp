@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "geometry/rotation.h"
 
@@ -28,14 +29,17 @@ HorizonFrontEnd::Pictures::Pictures(Backend& backend, const Sight& sight, const 
       now(backend.make_image(view.size)),
       key(backend.make_image(view.size)) {}
 
-HorizonFrontEnd::HorizonFrontEnd(Backend& backend, const Sight& sight, const SphereView& band)
+HorizonFrontEnd::HorizonFrontEnd(Backend& backend, const Sight& sight, const Mount& mount,
+                                 const SphereView& band)
     : backend_(backend),
       sight_(sight),
+      mount_(mount),
       band_(backend, sight, band),
       thumbnail_(backend, sight, make_thumbnail(sight)) {
   // A patch of more pixels than this holds things at many ranges, which do not move as one.
   patch_.width = std::clamp(round_px(kPatchWidthRad * band.px_per_rad), 13, 24);
   patch_.height = std::min(patch_.width / 2, band.size.height / 3);
+  outvoted_.reserve(kMostPatches);
 }
 
 int HorizonFrontEnd::levels() const { return std::max(band_.view.level, thumbnail_.view.level) + 1; }
@@ -86,8 +90,24 @@ Observation HorizonFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
     backend_.copy(*band_.now, *band_.key);
     backend_.copy(*thumbnail_.now, *thumbnail_.key);
     guess_ = KeyGuess::start(time_ns, prediction);
+    for (auto& [helper, screen] : screens_) screen.key_taken(time_ns);
   }
   return observation;
+}
+
+void HorizonFrontEnd::assist(const Sensor& helper, std::int64_t time_ns, const ImageView& picture) {
+  const auto [entry, is_new] = screens_.try_emplace(helper.name, backend_, band_.view, mount_, helper,
+                                                    Size{picture.width, picture.height});
+  if (is_new && guess_) entry->second.key_taken(guess_->key_ns);
+  entry->second.take(time_ns, picture);
+}
+
+void HorizonFrontEnd::add_matches(std::vector<FrameMatch>& matches) const {
+  for (const std::vector<Match>* group : {&matches_, &outvoted_}) {
+    for (const Match& match : *group)
+      sight_.add_match(band_.view.ray(match.key_px), band_.view.ray(match.now_px), group == &matches_,
+                       matches);
+  }
 }
 
 std::optional<TwoViewFit> HorizonFrontEnd::measure(const Eigen::Matrix3d& least, const Eigen::Matrix3d& most,
@@ -168,6 +188,7 @@ void HorizonFrontEnd::match_patches(const Eigen::Matrix3d& least, const Eigen::M
                      patch.width + round_px(span.x()), patch.height + round_px(span.y())};
     queries_.push_back({patch.x, patch.y, grown(swept, margin_x, margin_y)});
   }
+  if (!screens_.empty()) drop_near_patches();
   backend_.search(*band_.key, *band_.now, patch_, queries_, found_);
   matches_.clear();
   for (std::size_t i = 0; i < found_.size(); ++i) {
@@ -177,6 +198,18 @@ void HorizonFrontEnd::match_patches(const Eigen::Matrix3d& least, const Eigen::M
     matches_.push_back({centre, centre + to_eigen(best.shift),
                         peak_covariance_px2(best.curvature, best.score, patch_.width * patch_.height)});
   }
+}
+
+// Where nearly all is near, as indoors, all patches stay, and the fit takes their parallax out.
+void HorizonFrontEnd::drop_near_patches() {
+  near_.assign(queries_.size(), false);
+  for (auto& [helper, screen] : screens_) screen.mark(*band_.key, patch_, queries_, near_);
+  if (std::count(near_.begin(), near_.end(), false) < 2 * kLeastPatches) return;
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < queries_.size(); ++i) {
+    if (!near_[i]) queries_[kept++] = queries_[i];
+  }
+  queries_.resize(kept);
 }
 
 /// Each patch votes for those whose yaw is near its own. Keeps the ones that a majority backs.
@@ -193,6 +226,8 @@ std::optional<double> HorizonFrontEnd::vote() {
     });
     return 2 * static_cast<std::size_t>(votes) <= yaws_rad_.size();
   };
+  outvoted_.clear();
+  std::copy_if(matches_.begin(), matches_.end(), std::back_inserter(outvoted_), outvoted);
   matches_.erase(std::remove_if(matches_.begin(), matches_.end(), outvoted), matches_.end());
   if (matches_.size() < std::max<std::size_t>(kLeastPatches, queries_.size() / 3)) return std::nullopt;
   return median(yaws_rad_);

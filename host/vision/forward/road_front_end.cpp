@@ -17,6 +17,13 @@ int track_levels(Size size) {
   return std::clamp(static_cast<int>(std::log2(std::min(size.width, size.height) / 16.0)) + 1, 1, 5);
 }
 
+/// Whether the present ray lies in the plane of the key's ray and the travel, as that of a thing at rest
+/// does.
+bool agrees(const RayPair& pair, const TwoViewFit& fit, double pixel_rad) {
+  const Eigen::Vector3d normal = pair.key.cross(fit.direction).normalized();
+  return std::abs(normal.dot(fit.key_from_now * pair.now)) < 1.5 * pixel_rad;
+}
+
 CameraMotion measurement(const KeyGuess& guess, const TwoViewFit& fit,
                          const std::optional<StepLength>& length, double height_m) {
   // Tracks err alike where the picture grows, and the lens model is never exact.
@@ -82,7 +89,8 @@ Observation RoadFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
     KeyGuess& guess = *guess_;
     guess.advance(prediction);
     track_corners(guess, prediction);
-    if (const auto fit = fit_rays(guess, prediction)) {
+    fit_ = fit_rays(guess, prediction);
+    if (const auto& fit = fit_) {
       const double height_m = prediction.height_m.value_or(sight_.height_m());
       const auto length = step_length(*fit, guess, height_m);
       observation.motion = measurement(guess, *fit, length, height_m);
@@ -102,6 +110,11 @@ Observation RoadFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
   }
   if (observation.is_key) take_key(time_ns, prediction);
   return observation;
+}
+
+void RoadFrontEnd::add_matches(std::vector<FrameMatch>& matches) const {
+  for (const RayPair& pair : pairs_)
+    sight_.add_match(pair.key, pair.now, fit_ && agrees(pair, *fit_, 1 / sight_.focal_px()), matches);
 }
 
 void RoadFrontEnd::take_key(std::int64_t time_ns, const CameraPrediction& prediction) {

@@ -20,6 +20,7 @@ class RoadFrontEnd final : public FrontEnd {
   int levels() const override { return resampler_.level() + 1; }
   Observation process(std::int64_t time_ns, const Pyramid& frame,
                       const CameraPrediction& prediction) override;
+  void add_matches(std::vector<FrameMatch>& matches) const override;
 
  private:
   /// The camera without its distortion, and at a size that is quick to track on.
@@ -51,6 +52,7 @@ class RoadFrontEnd final : public FrontEnd {
   std::vector<TrackQuery> queries_;
   std::vector<Track> tracks_;
   std::vector<RayPair> pairs_;
+  std::optional<TwoViewFit> fit_;
 };
 
 }  // namespace treadlight

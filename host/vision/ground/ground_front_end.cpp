@@ -33,6 +33,7 @@ GroundFrontEnd::GroundFrontEnd(Backend& backend, const Sight& sight, const TopVi
 Observation GroundFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
                                     const CameraPrediction& prediction) {
   matcher_.load(frame);
+  shown_.clear();
   const double interval_s = seconds_between(last_ns_, time_ns);
   last_ns_ = time_ns;
   now_sweep_ = {prediction.velocity_m_s / prediction.height_m.value_or(sight_.height_m()),
@@ -152,8 +153,11 @@ void GroundFrontEnd::consider(const PlaneMotion& guess, GroundMethod method, int
   const double tolerance_px = 1.2 + (0.01 + 2 * prior_.roughness) * shift_px(guess);
   const Consensus agreed = find_consensus(matches_.begin(), matches_.end(), tolerance_px);
   if (agreed.support < std::max(kLeastSupport, places / 8)) return;
-  matches_.resize(agreed.support);
   unwarp_matches();
+  tried_.reserve(matches_.capacity());
+  shown_.reserve(matches_.capacity());
+  tried_ = matches_;
+  matches_.resize(agreed.support);
   const auto fit = fitter_.fit(view_, matches_, adjusted(view_, guess, agreed.moved_px), prior_, 3);
   if (!fit || !is_possible(fit->motion)) return;
 
@@ -164,7 +168,16 @@ void GroundFrontEnd::consider(const PlaneMotion& guess, GroundMethod method, int
   // Dense flow has a match in every cell. Counting them as places of the grid lets methods be compared.
   const int per_place = method == GroundMethod::dense ? matcher_.cells_per_place() : 1;
   const Candidate candidate{*fit, agreed.support / per_place, places / per_place};
-  if (!best || worth(candidate) > 1.15 * worth(*best)) best = candidate;
+  if (best && !(worth(candidate) > 1.15 * worth(*best))) return;
+  best = candidate;
+  shown_.swap(tried_);
+  shown_support_ = agreed.support;
+}
+
+void GroundFrontEnd::add_matches(std::vector<FrameMatch>& matches) const {
+  int rank = 0;
+  for (const Match& match : shown_)
+    sight_.add_match(view_.ray(match.key_px), view_.ray(match.now_px), rank++ < shown_support_, matches);
 }
 
 void GroundFrontEnd::refine(PlaneFit& fit) {

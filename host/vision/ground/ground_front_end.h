@@ -18,6 +18,7 @@ class GroundFrontEnd final : public FrontEnd {
   int levels() const override { return view_.level + 1; }
   Observation process(std::int64_t time_ns, const Pyramid& frame,
                       const CameraPrediction& prediction) override;
+  void add_matches(std::vector<FrameMatch>& matches) const override;
 
  private:
   /// A motion and the matches that agree with it.
@@ -53,6 +54,9 @@ class GroundFrontEnd final : public FrontEnd {
   PlaneFitter fitter_;
   HeightTracker height_;
   std::vector<Match> matches_;
+  std::vector<Match> tried_;
+  std::vector<Match> shown_;  ///< the best candidate's, those that agree first
+  int shown_support_ = 0;
 
   std::optional<std::int64_t> key_ns_;
   std::optional<std::int64_t> matched_ns_;  ///< when the key last matched another frame
