@@ -9,6 +9,8 @@
 
 namespace treadlight {
 
+struct CameraPrediction;
+
 /// A drive to render and to measure with a CameraPipeline alone.
 struct Film {
   const sim::World* world = nullptr;

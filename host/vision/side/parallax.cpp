@@ -28,20 +28,25 @@ void Parallax::begin(std::vector<LongTrack>& tracks, const CameraPrediction& pre
   for (const LongTrack& track : tracks) {
     if (own_nearness(track) && !is_blind(track)) values_.push_back(*own_nearness(track));
   }
-  typical_nearness_ = values_.size() >= kLeastTracks ? median(values_) : nearness_if_unchanged(tracks);
+  typical_nearness_ = values_.size() >= kLeastTracks ? std::optional(median(values_)) : std::nullopt;
+  explained_frames_ = !typical_nearness_ && swing_explains(tracks) ? explained_frames_ + 1 : 0;
 }
 
 // In an unknown scene, a swing that can explain the tracks is taken to, and the robot to go on as before.
-std::optional<double> Parallax::nearness_if_unchanged(const std::vector<LongTrack>& tracks) {
+bool Parallax::swing_explains(const std::vector<LongTrack>& tracks) {
   constexpr double kNearestM = 0.3;
-  if (!(std::abs(swing_m_.x()) > 0.02 * stride_m_)) return std::nullopt;
+  if (!(std::abs(swing_m_.x()) > 0.02 * stride_m_)) return false;
   values_.clear();
   for (const LongTrack& track : tracks) {
-    const Eigen::Vector3d unit = flow(track.last_ray, step_m(way_));
-    if (track.age > 0 && unit.norm() > 0) values_.push_back(track.shift.dot(unit) / unit.squaredNorm());
+    if (track.age > 0) values_.push_back(nearness_if_unchanged(track));
   }
   const double found = median(values_);
-  return found > 0 && found < 1 / kNearestM ? std::optional(found) : std::nullopt;
+  return found > 0 && found < 1 / kNearestM;
+}
+
+double Parallax::nearness_if_unchanged(const LongTrack& track) const {
+  const Eigen::Vector3d unit = flow(track.last_ray, step_m(way_));
+  return unit.norm() > 0 ? std::max(track.shift.dot(unit) / unit.squaredNorm(), 0.0) : 0;
 }
 
 Eigen::Vector3d Parallax::unexplained(const LongTrack& track) const {
@@ -71,9 +76,11 @@ void Parallax::end(std::vector<LongTrack>& tracks, Way way, bool seems_to_travel
   const Eigen::Vector3d moved_m = step_m(way);
   const double share = stride_m_ > 0 ? std::abs(moved_m.x()) / stride_m_ : 0;
   const double kept = std::exp(-std::min(share * share, 1.0) * interval_s_ / kMemoryS);
+  // A bump can pass for a swing, but not for three frames in a row.
+  const bool learns = !forget && share >= kLeastShare && explained_frames_ != 1 && explained_frames_ != 2;
   for (LongTrack& track : tracks) {
     if (forget) track.flow_sum = track.travel_sum = 0;
-    if (forget || track.age == 0 || share < kLeastShare) continue;
+    if (!learns || track.age == 0) continue;
     const Eigen::Vector3d unit = flow(track.last_ray, moved_m);
     track.flow_sum = kept * track.flow_sum + track.shift.dot(unit);
     track.travel_sum = kept * track.travel_sum + unit.squaredNorm();
@@ -87,6 +94,7 @@ std::optional<double> Parallax::own_nearness(const LongTrack& track) const {
 }
 
 std::optional<double> Parallax::nearness(const LongTrack& track) const {
+  if (explained_frames_ > 0) return nearness_if_unchanged(track);
   const std::optional<double> own = own_nearness(track);
   return own ? own : typical_nearness_;
 }

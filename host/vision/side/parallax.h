@@ -33,13 +33,15 @@ class Parallax {
   std::optional<double> own_nearness(const LongTrack& track) const;
   std::optional<double> nearness(const LongTrack& track) const;
   Eigen::Vector3d step_m(Way way) const;
-  std::optional<double> nearness_if_unchanged(const std::vector<LongTrack>& tracks);
+  double nearness_if_unchanged(const LongTrack& track) const;
+  bool swing_explains(const std::vector<LongTrack>& tracks);
 
   Eigen::Vector3d camera_m_;
   Eigen::Vector3d swing_m_ = Eigen::Vector3d::Zero();
   double stride_m_ = 0;  ///< at the set speed
   double interval_s_ = 0;
   std::optional<double> typical_nearness_;  ///< in 1/m; it stands in for a young track's
+  int explained_frames_ = 0;                ///< in a row, of an unknown scene
   Way way_ = Way::rest;
   double doubted_s_ = 0;
   std::vector<double> values_;
