@@ -32,6 +32,9 @@ class LinearForm {
     if (first_state == kAbsent) return;
     for (int i = 0; i < 3; ++i) add(first_state + i, weights[i]);
   }
+  void add(const LinearForm& other) {
+    for (const Term& term : other) add(term.state, term.weight);
+  }
   const Term* begin() const { return terms_.data(); }
   const Term* end() const { return terms_.data() + count_; }
 

@@ -17,13 +17,23 @@ struct Circumstances {
   bool wheels = false;       ///< wheels or an odometry sensor, slipping or not
   bool wheels_grip = false;  ///< and they have agreed with the others for a while
   bool wheels_slip = false;
-  bool constrained = false;   ///< the drive keeps to the ground
+  bool wheels_agree = true;    ///< with each other, where some are redundant
+  double wheels_m_s = 0;       ///< their forward speed, calibrated and smoothed
+  bool constrained = false;    ///< the drive keeps to the ground
+  bool rolls_forward = false;  ///< and cannot move sideways
+  int chips = 0;               ///< flow chips or units that measure travel now
+  bool side_camera = false;
+  bool attitude = false;      ///< an outside source of it is believed
   int cameras = 0;            ///< that measure rotation now
   int ground_cameras = 0;     ///< that measure travel now
-  double frame_period_s = 0;  ///< of the fastest camera among those
+  double frame_period_s = 0;  ///< of the fastest camera or attitude source among those
 
   static constexpr double kLeastSpeedMS = 0.02;
   static constexpr double kLeastRateRadS = 0.05;
+  static constexpr double kSmoothingS = 0.1;
+  bool sees_ground() const { return ground_cameras > 0 || chips > 0; }
+  /// Whether something other than wheels measures turning.
+  bool sees_turning() const { return gyro || cameras > 0 || attitude || chips > 1; }
   bool inertial() const { return gyro && accelerometer; }
   bool moves_along(int axis) const { return std::abs(velocity_m_s[axis]) > kLeastSpeedMS; }
   bool turns_about(int axis) const { return std::abs(rate_rad_s[axis]) > kLeastRateRadS; }
@@ -51,6 +61,7 @@ class Calibration {
           Form form = Form::proportional);
 
   Learnt read(const Belief& belief) const;
+  const Learnt& earlier() const { return earlier_; }
 
  private:
   struct Entry {

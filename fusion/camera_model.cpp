@@ -66,13 +66,18 @@ CameraModel::CameraModel(const Sensor& sensor, Standard standard, Belief& belief
                          Calibration& calibration) {
   const std::string stem = "sensors." + sensor.name + ".";
   states_.place_m = to_eigen(sensor.mount.xyz_m);
+  // Votes are too coarse to show an error of the mount or the clock.
+  if (sensor.camera.roles == std::vector{CameraRole::side}) {
+    roles_.emplace_back();
+    return;
+  }
   states_.mount = belief.size();
   for (const char axis : {'x', 'y', 'z'}) {
     calibration.add(belief, stem + "mount_error_" + axis + "_deg", kMount, 1 / kRadPerDeg);
   }
   if (!standard.of_time) states_.time_offset = calibration.add(belief, stem + "time_offset_s", kTimeOffset);
   for (const CameraRole role : sensor.camera.roles) {
-    roles_.emplace_back().span.leg = motion.add_leg(belief);
+    roles_.emplace_back().span.leg = role == CameraRole::side ? kAbsent : motion.add_leg(belief);
     if (role != CameraRole::ground) continue;
     if (!standard.of_length) states_.scale = belief.add(0, 1.5 * kHeightError, 0.1);
     states_.scale_drift = belief.add(0, 1, 5);
@@ -244,7 +249,9 @@ void CameraModel::take_key(Belief& belief, MotionModel& motion, Role& role, std:
 }
 
 void CameraModel::disregard(Belief& belief) {
-  for (const Role& role : roles_) release_leg(belief, role.span.leg);
+  for (const Role& role : roles_) {
+    if (role.span.leg != kAbsent) release_leg(belief, role.span.leg);
+  }
 }
 
 void CameraModel::interrupt() {
@@ -255,6 +262,7 @@ CameraPrediction CameraModel::predict(const Belief& belief, const MotionModel& m
   const Vector6d twist = motion.twist(belief);
   const Eigen::Matrix3d mounted_from_body = rotation_from_vector(-belief.vector(states_.mount));
   CameraPrediction prediction;
+  prediction.has_gyro = motion.has_gyro();
   prediction.rate_rad_s = mounted_from_body * twist.tail<3>();
   prediction.velocity_m_s = mounted_from_body * (twist.head<3>() + twist.tail<3>().cross(states_.place_m));
   if (first_ns_ == kNeverNs) return prediction;
@@ -291,7 +299,7 @@ double CameraModel::sure_lead_s(const Belief& belief) const {
 bool CameraModel::is_healthy(std::int64_t time_ns) const {
   if (first_ns_ == kNeverNs) return true;
   return std::all_of(roles_.begin(), roles_.end(), [&](const Role& role) {
-    return is_recent(std::max(role.accepted_ns, first_ns_), time_ns);
+    return role.span.leg == kAbsent || is_recent(std::max(role.accepted_ns, first_ns_), time_ns);
   });
 }
 

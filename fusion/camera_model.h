@@ -41,6 +41,7 @@ class CameraModel {
   double time_offset_s(const Belief& belief) const { return belief.value(states_.time_offset); }
   /// How far this camera's stamps are ahead of the other sensors', fading to zero where that is unsure.
   double sure_lead_s(const Belief& belief) const;
+  bool has_legs() const { return states_.mount != kAbsent; }
   double period_s() const { return cadence_.period_s(); }
   bool sees_turning(std::int64_t time_ns) const { return is_recent(turning_seen_ns_, time_ns); }
   bool sees_travel(std::int64_t time_ns) const { return is_recent(travel_seen_ns_, time_ns); }

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fusion/mouse/multi_focal.h"
+#include "geometry/camera_roles.h"
 #include "geometry/rotation.h"
 
 namespace treadlight {
 namespace {
-
-using Eigen::Vector3d;
 
 constexpr double kStillBeforeRestS = 0.4;
 constexpr double kStillBeforeRestOnImuS = 1.5;
@@ -18,37 +18,63 @@ constexpr double kCoastS = 2;  // without a measurement of travel, before the sp
 constexpr double kGraceS = 0.5;
 constexpr double kSlipOnsetS = 0.25;  // from the start of a slip until its test is sure
 
+bool has_type(const Rig& rig, SensorType type) {
+  return std::any_of(rig.sensors.begin(), rig.sensors.end(),
+                     [type](const Sensor& sensor) { return sensor.type == type; });
+}
+
 }  // namespace
 
 Filter::Filter(const Rig& rig, const Learnt& learnt) : Filter(rig, std::make_shared<Fixed>(learnt)) {}
 
 Filter::Filter(const Rig& rig, const std::shared_ptr<Fixed>& fixed)
-    : fixed_(fixed), motion_(rig, belief_, fixed->calibration), history_(belief_, motion_.pose()) {
+    : fixed_(fixed),
+      motion_(rig, belief_, fixed->calibration),
+      history_(belief_, motion_.pose(), has_type(rig, SensorType::attitude)) {
   if (rig.drive.type != DriveType::free) constraint_.emplace(rig.drive, belief_, motion_, fixed->calibration);
   fixed->rolls_forward = constraint_ && !is_holonomic(rig.drive.type);
-  const bool cameras_only = std::all_of(rig.sensors.begin(), rig.sensors.end(), [](const Sensor& sensor) {
-    return sensor.type == SensorType::camera || sensor.type == SensorType::range;
-  });
-  std::size_t imus = 0;
-  bool scale_is_set = false;
-  for (const Sensor& sensor : rig.sensors) {
-    std::size_t& model = fixed->model_of_sensor.emplace_back();
-    if (sensor.type == SensorType::imu) {
-      model = imus++;
-    } else if (sensor.type == SensorType::camera) {
-      model = cameras_.size();
-      const auto& roles = sensor.camera.roles;
-      const bool sets_scale = !scale_is_set && std::count(roles.begin(), roles.end(), CameraRole::ground) > 0;
-      if (sets_scale) history_.set_scale_sigma(CameraModel::kHeightError);
-      scale_is_set = scale_is_set || sets_scale;
-      cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && cameras_.empty(), sets_scale},
-                            belief_, motion_, fixed->calibration);
-    } else if (sensor.type == SensorType::wheels || sensor.type == SensorType::odometry) {
-      model = travels_.size();
-      travels_.emplace_back(rig.drive, sensor, belief_, motion_, fixed->calibration);
-    }
-  }
+  for (std::size_t sensor = 0; sensor < rig.sensors.size(); ++sensor) add_model(rig, sensor, *fixed);
   fixed->first_belief = belief_;
+}
+
+void Filter::add_model(const Rig& rig, std::size_t index, Fixed& fixed) {
+  const Sensor& sensor = rig.sensors[index];
+  const auto earlier_end = rig.sensors.begin() + static_cast<std::ptrdiff_t>(index);
+  std::size_t& model = fixed.model_of_sensor.emplace_back();
+  std::optional<std::size_t>& side = fixed.side_of_sensor.emplace_back();
+  if (sensor.type == SensorType::imu) {
+    model = static_cast<std::size_t>(std::count_if(
+        rig.sensors.begin(), earlier_end, [](const Sensor& other) { return other.type == SensorType::imu; }));
+  } else if (sensor.type == SensorType::wheels || sensor.type == SensorType::odometry) {
+    model = travels_.size();
+    travels_.emplace_back(rig.drive, sensor, belief_, motion_, fixed.calibration);
+  } else if (sensor.type == SensorType::flow && chips_of_unit(rig, index).front() == index) {
+    model = chips_.size();
+    chips_.emplace_back(rig.drive, sensor, chips_.empty(), belief_, motion_, fixed.calibration);
+  } else if (sensor.type == SensorType::attitude) {
+    model = attitudes_.size();
+    attitudes_.emplace_back(sensor, belief_);
+  } else if (sensor.type == SensorType::camera && !only_assists(sensor)) {
+    model = cameras_.size();
+    const bool cameras_only = std::all_of(rig.sensors.begin(), rig.sensors.end(), [](const Sensor& other) {
+      return other.type == SensorType::camera || other.type == SensorType::range ||
+             other.type == SensorType::command;
+    });
+    const auto sees_ground = [](const Sensor& other) { return has_role(other, CameraRole::ground); };
+    const bool sets_scale =
+        sees_ground(sensor) && std::none_of(rig.sensors.begin(), earlier_end, sees_ground);
+    if (sets_scale) history_.set_scale_sigma(CameraModel::kHeightError);
+    cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && !has_legs(), sets_scale}, belief_,
+                          motion_, fixed.calibration);
+    if (!has_role(sensor, CameraRole::side)) return;
+    side = sides_.size();
+    sides_.emplace_back(rig.drive, sensor, belief_, motion_, fixed.calibration);
+  }
+}
+
+bool Filter::has_legs() const {
+  return std::any_of(cameras_.begin(), cameras_.end(),
+                     [](const CameraModel& camera) { return camera.has_legs(); });
 }
 
 void Filter::start(std::int64_t time_ns) {
@@ -65,18 +91,13 @@ void Filter::advance(std::int64_t time_ns) {
 }
 
 bool Filter::apply(const Measurement& measurement, std::int64_t effect_ns) {
-  const std::size_t model = fixed_->model_of_sensor[measurement.sensor];
   bool believed = true;
   if (const auto* imu = std::get_if<ImuMeasurement>(&measurement.value)) {
-    apply_imu(model, measurement.time_ns, *imu);
+    apply_imu(fixed_->model_of_sensor[measurement.sensor], measurement.time_ns, *imu);
     advance(effect_ns);
   } else {
     advance(effect_ns);
-    if (const auto* travel = std::get_if<TravelMeasurement>(&measurement.value)) {
-      if (model < travels_.size()) apply_travel(travels_[model], *travel);
-    } else if (const auto* frame = std::get_if<FrameMeasurement>(&measurement.value)) {
-      believed = apply_frame(cameras_[model], *frame, measurement.time_ns);
-    }
+    believed = apply_now(measurement);
   }
   // Settling the covariance at every IMU sample would cost several times as much.
   if (!std::holds_alternative<ImuMeasurement>(measurement.value) || !sees_travel(time_ns()) ||
@@ -88,56 +109,6 @@ bool Filter::apply(const Measurement& measurement, std::int64_t effect_ns) {
   return believed;
 }
 
-void Filter::apply_imu(std::size_t imu, std::int64_t time_ns, const ImuMeasurement& measurement) {
-  motion_.add(belief_, imu, time_ns, measurement);
-  const ImuModel& model = motion_.imus()[imu];
-  if ((measurement.rate_rad_s && model.gyro.is_disturbed()) ||
-      (measurement.force_m_s2 && model.accelerometer.is_disturbed())) {
-    note_motion(time_ns, {});
-  }
-  if (!motion_.is_resting()) return;
-  if (measurement.rate_rad_s && model.gyro.settled()) {
-    prepare_update();
-    model.learn_gyro_at_rest(belief_);
-  }
-  if (const std::optional<ImuSignal::Average>& force = model.accelerometer.settled();
-      force && measurement.force_m_s2) {
-    prepare_update();
-    belief_.update(model.gravity_evidence(belief_, motion_.pose(), *force));
-  }
-}
-
-void Filter::apply_travel(TravelModel& model, const TravelMeasurement& measurement) {
-  if (model.add(time_ns(), measurement)) {
-    // With an accelerometer that has felt nothing, the wheels have yet to prove that the robot moves.
-    const double shift_m = std::min(model.collected_m(), motion_.has_accelerometer() ? 1e-3 : 1);
-    const double turn_rad = motion_.has_gyro() ? 0 : std::abs(measurement.travel.turn_rad.value_or(0));
-    note_motion(time_ns(), {shift_m, turn_rad, 50 * shift_m, 50 * turn_rad});
-  }
-  if (!model.is_due()) return;
-  if (motion_.is_resting()) {
-    model.wait();
-    return;
-  }
-  const double doubt_m_s = model.apply(belief_, motion_, prepare_update());
-  if (doubt_m_s > 0) motion_.jolt(belief_, {0, 0, doubt_m_s, 0});
-}
-
-bool Filter::apply_frame(CameraModel& camera, const FrameMeasurement& frame, std::int64_t stamp_ns) {
-  bool believed = true;
-  if (const std::optional<MotionModel::Jolt> moved = camera.watch(frame, time_ns())) {
-    const Circumstances now = circumstances();
-    // No robot leaps into motion unfelt and with its wheels still: something has moved in the picture.
-    believed = !(motion_.is_resting() && now.wheels && now.accelerometer && moved->velocity_m_s > 0.1);
-    if (believed) {
-      note_motion(time_ns(), *moved);
-    } else {
-      camera.disregard(belief_);
-    }
-  }
-  return camera.apply(belief_, motion_, frame, stamp_ns, prepare_update()) && believed;
-}
-
 Circumstances Filter::circumstances() const {
   Circumstances now;
   const Vector6d twist = motion_.twist(belief_);
@@ -146,9 +117,12 @@ Circumstances Filter::circumstances() const {
   now.gyro = motion_.has_gyro();
   now.accelerometer = motion_.has_accelerometer();
   now.constrained = constraint_.has_value();
+  now.rolls_forward = fixed_->rolls_forward;
   for (const TravelModel& model : travels_) {
     if (!model.is_live(time_ns())) continue;
+    if (!now.wheels) now.wheels_m_s = model.forward_m_s(belief_);
     now.wheels = true;
+    now.wheels_agree = now.wheels_agree && model.wheels_agree();
     now.wheels_slip = now.wheels_slip || model.slip() > 0.5;
     now.wheels_grip = now.wheels_grip || model.grips();
   }
@@ -159,6 +133,13 @@ Circumstances Filter::circumstances() const {
     ++now.cameras;
     if (camera.sees_travel(time_ns())) ++now.ground_cameras;
   }
+  for (const FlowModel& chip : chips_) now.chips += chip.is_live(time_ns()) && !chip.is_outvoted() ? 1 : 0;
+  for (const SideModel& side : sides_) now.side_camera = now.side_camera || side.is_live(time_ns());
+  for (const AttitudeModel& attitude : attitudes_) {
+    if (!attitude.is_live(time_ns())) continue;
+    now.attitude = true;
+    if (now.cameras == 0) now.frame_period_s = attitude.period_s();
+  }
   return now;
 }
 
@@ -168,14 +149,15 @@ Circumstances Filter::prepare_update() {
   for (const ImuModel& imu : motion_.imus()) imu.choose_learning(belief_, now);
   for (const TravelModel& model : travels_) model.choose_learning(belief_, now);
   for (const CameraModel& camera : cameras_) camera.choose_learning(belief_, now);
+  for (const FlowModel& chip : chips_) chip.choose_learning(belief_, now);
+  for (const SideModel& side : sides_) side.choose_learning(belief_, now);
   if (constraint_) constraint_->choose_learning(belief_, now);
   return now;
 }
 
 void Filter::apply_assumptions() {
   if (constraint_ && !motion_.is_resting() && constraint_->is_due(time_ns())) {
-    const double doubt_m_s = constraint_->apply(belief_, motion_, prepare_update());
-    if (doubt_m_s > 0) motion_.jolt(belief_, {0, 0, doubt_m_s, 0});
+    doubt_speed(constraint_->apply(belief_, motion_, prepare_update()));
   }
 
   // A camera's later frames still tell about the travel since its key frame, so wait for the next one.
@@ -183,7 +165,7 @@ void Filter::apply_assumptions() {
   if (open_s > kOpenToCorrectionS) {
     const auto closed_a_leg = [this](const CameraModel& camera) { return camera.closed_a_leg(time_ns()); };
     const bool leg_closed = std::any_of(cameras_.begin(), cameras_.end(), closed_a_leg);
-    if (leg_closed || (cameras_.empty() && sees_travel(time_ns())) || open_s > 5 * kOpenToCorrectionS) {
+    if (leg_closed || (!has_legs() && sees_travel(time_ns())) || open_s > 5 * kOpenToCorrectionS) {
       motion_.settle(belief_);
       history_.close(belief_);
       closed_ns_ = time_ns();
@@ -202,7 +184,8 @@ void Filter::apply_assumptions() {
     remembered_ns_ = time_ns();
   }
   if (motion_.is_resting()) return;
-  if (!motion_.has_accelerometer()) {
+  if (!constraint_) assume_height(interval_s);
+  if (!motion_.has_accelerometer() && !circumstances().attitude) {
     prepare_update();
     belief_.hold_calibration();
     belief_.update(level_evidence(belief_, motion_.pose(), interval_s));
@@ -214,16 +197,27 @@ void Filter::apply_assumptions() {
   }
 }
 
+// With no drive to keep the body on the ground, a chip's height does. Along a tilted z that is only rough.
+void Filter::assume_height(double interval_s) {
+  constexpr double kErrorLastsS = 1;
+  const auto chip = std::find_if(chips_.begin(), chips_.end(),
+                                 [this](const FlowModel& model) { return model.is_live(time_ns()); });
+  if (chip == chips_.end()) return;
+  const double sigma_m_s = 0.03 + 0.2 * prepare_update().velocity_m_s.norm();
+  belief_.update(motion_.velocity() + 2, chip->rise_m_s(),
+                 squared(sigma_m_s) * std::max(1.0, kErrorLastsS / interval_s));
+}
+
 // When nothing measures travel, the velocity must still stay bounded. That is also what lets a lone
-// accelerometer tell tilt from acceleration.
+// accelerometer tell tilt from acceleration. A command says what speed is likeliest.
 void Filter::assume_slow(double interval_s) {
   constexpr double kSpeedLastsS = 1;
   const Circumstances now = prepare_update();
   const double speed_m_s = 0.5 + last_known_speed_m_s_;
   const double repeats = std::max(1.0, kSpeedLastsS / interval_s);
   for (int axis = 0; axis < 3; ++axis)
-    belief_.update(motion_.velocity() + axis, 0, squared(speed_m_s) * repeats);
-  if (!now.gyro && now.cameras == 0) belief_.update(motion_.rate() + 2, 0, repeats);
+    belief_.update(motion_.velocity() + axis, axis == 0 ? commanded_m_s_ : 0, squared(speed_m_s) * repeats);
+  if (!now.sees_turning()) belief_.update(motion_.rate() + 2, 0, repeats);
   history_.add_drift(speed_m_s * interval_s);
 }
 
@@ -233,11 +227,16 @@ std::int64_t Filter::travel_seen_ns() const {
     if (model.measures_travel()) seen_ns = std::max(seen_ns, model.last_ns());
   }
   for (const CameraModel& camera : cameras_) seen_ns = std::max(seen_ns, camera.travel_seen_ns());
+  for (const FlowModel& chip : chips_) seen_ns = std::max(seen_ns, chip.last_ns());
+  for (const SideModel& side : sides_) seen_ns = std::max(seen_ns, side.last_ns());
   return seen_ns;
 }
 
 bool Filter::sees_travel(std::int64_t now_ns) const {
-  return std::any_of(
+  const auto is_live = [now_ns](const auto& model) { return model.is_live(now_ns); };
+  return std::any_of(chips_.begin(), chips_.end(), is_live) ||
+         std::any_of(sides_.begin(), sides_.end(), is_live) ||
+         std::any_of(
              travels_.begin(), travels_.end(),
              [&](const TravelModel& model) { return model.measures_travel() && model.is_live(now_ns); }) ||
          std::any_of(cameras_.begin(), cameras_.end(),
@@ -257,16 +256,19 @@ void Filter::note_motion(std::int64_t time_ns, const MotionModel::Jolt& size) {
 void Filter::consider_rest() {
   const bool witnessed = sees_travel(time_ns());
   const bool inertial = motion_.has_gyro() && motion_.has_accelerometer();
-  if (motion_.is_resting()) {
-    if (!witnessed && !inertial) note_motion(time_ns(), {});
+  if (!witnessed && (commanded_m_s_ != 0 || (motion_.is_resting() && !inertial))) {
+    note_motion(time_ns(), {});
     return;
   }
+  if (motion_.is_resting()) return;
   if (witnessed ? seconds_between(moved_ns_, travel_seen_ns()) < kStillBeforeRestS
                 : !inertial || seconds_between(moved_ns_, time_ns()) < kStillBeforeRestOnImuS) {
     return;
   }
   for (const ImuModel& imu : motion_.imus()) {
-    if (imu.gyro.covers(time_ns(), time_ns()) && !imu.reads_no_turn(belief_, witnessed ? 0.01 : 0.001))
+    if (imu.gyro.covers(time_ns(), time_ns()) &&
+        !imu.reads_no_turn(belief_, motion_.spin().in_body_rad_s(belief_, motion_.pose()),
+                           witnessed ? 10 : 1))
       return;
     if (!witnessed && !(imu.gyro.is_quiet() && imu.accelerometer.is_quiet())) return;
   }
@@ -288,6 +290,9 @@ void Filter::recover() {
   history_.resume(belief_, sound_covariance_.cwiseAbs());
   for (TravelModel& model : travels_) model.interrupt();
   for (CameraModel& camera : cameras_) camera.interrupt();
+  for (FlowModel& chip : chips_) chip.interrupt();
+  for (SideModel& side : sides_) side.interrupt();
+  for (AttitudeModel& attitude : attitudes_) attitude.interrupt();
   if (constraint_) constraint_->interrupt();
 }
 
@@ -314,13 +319,23 @@ Estimate Filter::estimate() const {
     if (estimate.resting || !model.is_live(time_ns())) continue;
     estimate.slip = std::max({estimate.slip, model.slip(), constraint_ ? constraint_->slip() : 0});
   }
-  const bool healthy = std::all_of(cameras_.begin(), cameras_.end(), [this](const CameraModel& camera) {
-    return camera.is_healthy(time_ns());
-  });
+  bool healthy = std::all_of(cameras_.begin(), cameras_.end(),
+                             [this](const CameraModel& camera) { return camera.is_healthy(time_ns()); });
+  for (const FlowModel& chip : chips_)
+    healthy = healthy && !chip.sees_poorly() && (estimate.resting || !chip.is_outvoted());
+  for (const AttitudeModel& attitude : attitudes_)
+    healthy = healthy && (estimate.resting || !attitude.is_outvoted());
   if (estimate.slip > 0.5 || !healthy) estimate.status = Status::degraded;
   const bool starting = seconds_between(start_ns_, time_ns()) < kGraceS && !has_only_imus();
   if (!starting && !sees_travel(time_ns())) estimate.status = Status::lost;
   return estimate;
+}
+
+Learnt Filter::learnt() const {
+  Learnt learnt = fixed_->calibration.read(belief_);
+  for (const FlowModel& chip : chips_) chip.report(learnt);
+  motion_.spin().report(belief_, learnt);
+  return learnt;
 }
 
 CameraPrediction Filter::predict(std::size_t sensor) const {

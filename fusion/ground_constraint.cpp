@@ -71,7 +71,7 @@ double GroundConstraint::apply(Belief& belief, const MotionModel& motion, const 
 }
 
 void GroundConstraint::choose_learning(Belief& belief, const Circumstances& now) const {
-  belief.hold(slide_, !(gripping_s_ >= 0.3 && now.ground_cameras > 0 && now.turns_about(2)));
+  belief.hold(slide_, !(gripping_s_ >= 0.3 && now.sees_ground() && now.turns_about(2)));
 }
 
 Evidence level_evidence(const Belief& belief, int pose, double interval_s) {

@@ -7,15 +7,34 @@
 namespace treadlight {
 namespace {
 
-// A consumer MEMS unit. Noise beyond the least is measured from the samples.
-constexpr ImuSignal::Traits kGyro{5e-5, 3, 0.001, 0.02};
-constexpr ImuSignal::Traits kAccelerometer{1e-3, 10, 0.02, 0.15};
-constexpr Calibration::Prior kGyroBias{0, 0.01, 0.3, 0.3};
-constexpr Calibration::Prior kGyroScale{1, 0.007, 0.1};
-constexpr Calibration::Prior kGyroTilt{0, 0.01, 0.15};
-constexpr Calibration::Prior kAccelBias{0, 0.08, 2, 0.3};
-constexpr double kGyroWalkPerRootS = 3e-5;
-constexpr double kAccelWalkPerRootS = 5e-4;
+// Noise beyond the least is measured from the samples. The tilt and the accelerometer's bias also stand for
+// a mount that is slightly askew, which a better unit does not cure.
+constexpr ImuModel::Grade kConsumer{{5e-5, 3, 0.001, 0.02},
+                                    {1e-3, 10, 0.02, 0.15},
+                                    {0, 0.01, 0.3, 0.3},
+                                    {1, 0.007, 0.1},
+                                    {0, 0.01, 0.15},
+                                    {0, 0.08, 2, 0.3},
+                                    3e-5,
+                                    5e-4};
+constexpr ImuModel::Grade kTactical{{2e-6, 3, 1e-4, 0.02},
+                                    {1e-4, 10, 0.005, 0.15},
+                                    {0, 1e-5, 0.3, 0.5},
+                                    {1, 2e-4, 0.1},
+                                    {0, 0.002, 0.15},
+                                    {0, 0.02, 2, 0.3},
+                                    3e-8,
+                                    2e-5};
+
+ImuModel::Grade grade_of(const ImuSettings& imu) {
+  ImuModel::Grade grade = imu.grade == ImuGrade::tactical ? kTactical : kConsumer;
+  const auto take = [](double stated, double& figure) { figure = stated > 0 ? stated : figure; };
+  take(imu.noise.gyro_density, grade.gyro.least_density);
+  take(imu.noise.accel_density, grade.accelerometer.least_density);
+  take(imu.noise.gyro_walk, grade.gyro_walk_per_root_s);
+  take(imu.noise.accel_walk, grade.accel_walk_per_root_s);
+  return grade;
+}
 
 int add_axes(Belief& belief, Calibration& calibration, const std::string& stem, const std::string& axes,
              const char* unit, const Calibration::Prior& prior, double factor = 1) {
@@ -31,12 +50,16 @@ Eigen::Vector3d tilt_of(const Belief& belief, int first) {
 }  // namespace
 
 ImuModel::ImuModel(const Sensor& sensor, Belief& belief, Calibration& calibration)
-    : place_m(to_eigen(sensor.mount.xyz_m)), gyro(kGyro), accelerometer(kAccelerometer) {
+    : grade(grade_of(sensor.imu)),
+      place_m(to_eigen(sensor.mount.xyz_m)),
+      gyro(grade.gyro),
+      accelerometer(grade.accelerometer) {
   const std::string stem = "sensors." + sensor.name + ".";
-  gyro_bias = add_axes(belief, calibration, stem + "gyro_bias_", "xyz", "_rad_s", kGyroBias);
-  gyro_scale = add_axes(belief, calibration, stem + "gyro_scale_", "xyz", "", kGyroScale);
-  gyro_tilt = add_axes(belief, calibration, stem + "gyro_tilt_", "xy", "_deg", kGyroTilt, 1 / kRadPerDeg);
-  accel_bias = add_axes(belief, calibration, stem + "accel_bias_", "xyz", "_m_s2", kAccelBias);
+  gyro_bias = add_axes(belief, calibration, stem + "gyro_bias_", "xyz", "_rad_s", grade.gyro_bias);
+  gyro_scale = add_axes(belief, calibration, stem + "gyro_scale_", "xyz", "", grade.gyro_scale);
+  gyro_tilt =
+      add_axes(belief, calibration, stem + "gyro_tilt_", "xy", "_deg", grade.gyro_tilt, 1 / kRadPerDeg);
+  accel_bias = add_axes(belief, calibration, stem + "accel_bias_", "xyz", "_m_s2", grade.accel_bias);
 }
 
 Eigen::Vector3d ImuModel::true_rate(const Belief& belief, const Eigen::Vector3d& read_rad_s) const {
@@ -57,38 +80,47 @@ Eigen::Matrix<double, 3, ImuModel::kGyroStates> ImuModel::rate_jacobian(
 
 void ImuModel::drift(Belief& belief, double interval_s) const {
   for (int axis = 0; axis < 3; ++axis) {
-    belief.widen(gyro_bias + axis, squared(kGyroWalkPerRootS) * interval_s, kGyroBias.sigma);
-    belief.widen(accel_bias + axis, squared(kAccelWalkPerRootS) * interval_s, kAccelBias.sigma);
+    belief.widen(gyro_bias + axis, squared(grade.gyro_walk_per_root_s) * interval_s, grade.gyro_bias.sigma);
+    belief.widen(accel_bias + axis, squared(grade.accel_walk_per_root_s) * interval_s,
+                 grade.accel_bias.sigma);
   }
 }
 
 void ImuModel::choose_learning(Belief& belief, const Circumstances& now) const {
   // Wheels are no standard for turning; gravity is one for rolling and pitching.
-  const bool tilt_seen = now.cameras > 0 || now.accelerometer;
+  const bool tilt_seen = now.cameras > 0 || now.attitude || now.accelerometer;
   belief.hold(gyro_scale, !(tilt_seen && now.turns_about(0)));
   belief.hold(gyro_scale + 1, !(tilt_seen && now.turns_about(1)));
-  belief.hold(gyro_scale + 2, !(now.cameras > 0 && now.turns_about(2)));
+  belief.hold(gyro_scale + 2, !((now.cameras > 0 || now.attitude) && now.turns_about(2)));
   belief.hold(gyro_tilt, !(tilt_seen && now.turns_about(2)), 2);
 }
 
-bool ImuModel::reads_no_turn(const Belief& belief, double slack_rad_s) const {
+bool ImuModel::reads_no_turn(const Belief& belief, const Eigen::Vector3d& spin_rad_s, double slack) const {
+  const Eigen::Vector3d turn_rad_s = gyro.steady_value() - belief.vector(gyro_bias) - spin_rad_s;
   for (int axis = 0; axis < 3; ++axis) {
     const double variance = belief.variance(gyro_bias + axis) + gyro.noise_variance()[axis] / 8;
-    const double excess = std::abs(gyro.steady_value()[axis] - belief.value(gyro_bias + axis)) - slack_rad_s;
+    const double excess = std::abs(turn_rad_s[axis]) - slack * grade.gyro.least_disturbance;
     if (excess > 0 && squared(excess) > 16 * variance) return false;
   }
   return true;
 }
 
-void ImuModel::learn_gyro_at_rest(Belief& belief) const {
-  if (const std::optional<ImuSignal::Average>& rate = gyro.settled()) {
-    for (int axis = 0; axis < 3; ++axis)
-      belief.update(gyro_bias + axis, rate->value[axis], rate->variance[axis]);
+Evidence ImuModel::spin_evidence(const Belief& belief, int pose, const PlanetSpin& spin,
+                                 const ImuSignal::Average& rate) const {
+  Evidence evidence;
+  evidence.rows = 3;
+  evidence.residual.head<3>() = rate.value - belief.vector(gyro_bias) - spin.in_body_rad_s(belief, pose);
+  evidence.noise.diagonal().head<3>() = rate.variance;
+  for (int axis = 0; axis < 3; ++axis) {
+    evidence.forms[axis].add(gyro_bias + axis, 1);
+    evidence.forms[axis].add(spin.states(), belief.rotation(pose).col(axis));
   }
+  return evidence;
 }
 
-Evidence ImuModel::gravity_evidence(const Belief& belief, int pose, const ImuSignal::Average& force) const {
-  const Eigen::Vector3d up_m_s2(0, 0, kGravityMS2);
+Evidence ImuModel::gravity_evidence(const Belief& belief, int pose, double gravity_m_s2,
+                                    const ImuSignal::Average& force) const {
+  const Eigen::Vector3d up_m_s2(0, 0, gravity_m_s2);
   const Eigen::Matrix3d body_from_odom = belief.rotation(pose).transpose();
   const Eigen::Matrix3d by_tilt = body_from_odom * cross_matrix(up_m_s2);
   Evidence evidence;

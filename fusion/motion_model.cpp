@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "geometry/camera_roles.h"
 #include "geometry/rotation.h"
 
 namespace treadlight {
@@ -36,13 +37,14 @@ constexpr double kCrossRatePerRootHz = 0.003;
 
 }  // namespace
 
-MotionModel::MotionModel(const Rig& rig, Belief& belief, Calibration& calibration) {
+MotionModel::MotionModel(const Rig& rig, Belief& belief, Calibration& calibration)
+    : spin_(rig, belief), gravity_m_s2_(constants_of(rig.site.planet).gravity_m_s2) {
   add_leg(belief);
   velocity_ = belief.add_vector(kFirstSpeedMS, kTopSpeedMS);
   rate_ = belief.add_vector(kFirstRateRadS, kTopRateRadS);
   for (const Sensor& sensor : rig.sensors) {
     if (sensor.type == SensorType::imu) imus_.emplace_back(sensor, belief, calibration);
-    sees_tilt_ = sees_tilt_ || sensor.type == SensorType::camera;
+    sees_tilt_ = sees_tilt_ || has_role(sensor, CameraRole::ground) || has_role(sensor, CameraRole::horizon);
   }
   belief.forget(velocity_ + 2, 1);
   if (sees_tilt_) return;
@@ -63,6 +65,12 @@ int MotionModel::add_integral(Belief& belief, const Vector6d& weights) {
   return integrals_.back().state;
 }
 
+void MotionModel::reweigh_integral(int state, const Vector6d& weights) {
+  for (Integral& integral : integrals_) {
+    if (integral.state == state) integral.weights = weights;
+  }
+}
+
 void MotionModel::add(Belief& belief, std::size_t imu, std::int64_t time_ns,
                       const ImuMeasurement& measurement) {
   ImuModel& model = imus_[imu];
@@ -77,10 +85,10 @@ void MotionModel::add(Belief& belief, std::size_t imu, std::int64_t time_ns,
   }
 }
 
-void MotionModel::level(Belief& belief, const Vector3d& force_m_s2) {
+void MotionModel::level(Belief& belief, const Vector3d& up) {
   settle(belief);
-  const double roll_rad = std::atan2(force_m_s2.y(), force_m_s2.z());
-  const double pitch_rad = std::atan2(-force_m_s2.x(), force_m_s2.tail<2>().norm());
+  const double roll_rad = std::atan2(up.y(), up.z());
+  const double pitch_rad = std::atan2(-up.x(), up.tail<2>().norm());
   belief.rotation(pose()) = rotation_from_rpy({roll_rad, pitch_rad, yaw_of(belief.rotation(pose()))});
   belief.forget(pose() + 3, kFirstTiltRad);
   belief.forget(pose() + 4, kFirstTiltRad);
@@ -115,7 +123,8 @@ void MotionModel::step(Belief& belief, std::int64_t time_ns) {
                     belief.vector(rate_) * dt,
                     accelerometer != kAbsent,
                     Vector3d::Zero(),
-                    belief.rotation(pose())};
+                    belief.rotation(pose()),
+                    gravity_m_s2_};
   if (backlog_.input.interval_s == 0) {
     backlog_ = {input, gyro, accelerometer};
     backlog_.input.interval_s = 0;
@@ -129,8 +138,9 @@ void MotionModel::step(Belief& belief, std::int64_t time_ns) {
     const ImuSignal::Integral turn = imu.gyro.integrate(time_ns_, time_ns);
     const ImuSignal::Integral gain = imu.accelerometer.integrate(time_ns_, time_ns);
     if (i == gyro) {
-      input.turn_rad = imu.true_rate(belief, turn.sum / dt) * dt;
-      rate_rad_s = imu.true_rate(belief, imu.gyro.at(time_ns));
+      const Vector3d spin_rad_s = spin_.in_body_rad_s(belief, pose());
+      input.turn_rad = (imu.true_rate(belief, turn.sum / dt) - spin_rad_s) * dt;
+      rate_rad_s = imu.true_rate(belief, imu.gyro.at(time_ns)) - spin_rad_s;
       backlog_.read_turn_rad += turn.sum;
       backlog_.turn_variance += turn.variance;
     }
@@ -177,6 +187,7 @@ void MotionModel::settle(Belief& belief) {
     StrideErrors errors = stride_errors(belief, input, by);
     add_noise(errors, input, by);
     propagate(belief, stride, by.travel_by_pose, errors);
+    spin_.drift(belief, backlog_.turn_variance.z());
     if (!input.inertial) {
       for (const int axis : {3, 4})
         belief.add_variance(pose() + axis, squared(kTiltPerRootM) * stride.shift_m.norm());
@@ -215,6 +226,12 @@ MotionModel::StrideErrors MotionModel::stride_errors(const Belief& belief, const
     errors.by_state.block<9, ImuModel::kGyroStates>(0, 8) =
         by.by_turn.lazyProduct(imu.rate_jacobian(belief, backlog_.read_turn_rad / dt)) * dt;
     errors.by_state.block<3, ImuModel::kGyroStates>(9, 8) = imu.rate_jacobian(belief, imu.gyro.at(time_ns_));
+    if (spin_.states() != kAbsent) {
+      name_states(8 + ImuModel::kGyroStates, spin_.states(), 3);
+      errors.by_state.block<9, 3>(0, 8 + ImuModel::kGyroStates) =
+          by.by_turn * input.odom_from_body.transpose() * -dt;
+      errors.by_state.block<3, 3>(9, 8 + ImuModel::kGyroStates) = -input.odom_from_body.transpose();
+    }
   } else {
     name_states(8, rate_, 3);
     errors.by_state.block<9, 3>(0, 8) = by.by_turn * dt;
@@ -234,7 +251,7 @@ void MotionModel::add_noise(StrideErrors& errors, const StrideInput& input, cons
   Vector3d gain_m_s = Vector3d(kVelocityWalk, kVelocityWalk, kBounceWalk) * std::sqrt(dt);
   if (input.inertial) {
     const double dynamic_m_s2 =
-        (input.force_m_s2 - kGravityMS2 * input.odom_from_body.row(2).transpose()).norm();
+        (input.force_m_s2 - gravity_m_s2_ * input.odom_from_body.row(2).transpose()).norm();
     gain_m_s = (backlog_.gain_variance.array() + squared(kForceErrorPerRootHz * dynamic_m_s2) * dt).sqrt();
   }
   noise.block<3, 3>(6, 0).diagonal() = gain_m_s;
@@ -345,6 +362,13 @@ Vector6d MotionModel::twist(const Belief& belief) const {
   Vector6d twist;
   twist << belief.vector(velocity_) - rate_rad_s.cross(place_m_), rate_rad_s;
   return twist;
+}
+
+LinearForm MotionModel::twist_form(const Vector6d& weights) const {
+  LinearForm form;
+  form.add(velocity_, weights.head<3>());
+  form.add(rate_, weights.tail<3>() - place_m_.cross(weights.head<3>()));
+  return form;
 }
 
 Matrix6d MotionModel::twist_covariance(const Belief& belief) const {

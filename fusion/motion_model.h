@@ -30,6 +30,8 @@ class MotionModel {
   static void restart_leg(Belief& belief, int leg);
   /// Adds a state that integrates `weights` times the body's twist.
   int add_integral(Belief& belief, const Vector6d& weights);
+  /// Call it with the covariance settled.
+  void reweigh_integral(int state, const Vector6d& weights);
 
   void start(std::int64_t time_ns) { time_ns_ = time_ns; }
   /// The sample may lie ahead of time_ns(). `imu` counts the rig's IMUs.
@@ -40,6 +42,8 @@ class MotionModel {
   /// Adds `error`, and noise of `sigma`, times `direction`, which is in body axes like a twist, to the error
   /// of every pose.
   void misplace(Belief& belief, const Vector6d& direction, const LinearForm& error, double sigma);
+  /// Sets the tilt from the first word of which way is up, in body axes and of any length.
+  void level(Belief& belief, const Eigen::Vector3d& up);
   /// At rest the poses stand still, whatever the IMU reads.
   void set_resting(Belief& belief, bool resting);
 
@@ -49,12 +53,16 @@ class MotionModel {
   bool has_gyro() const { return covering(&ImuModel::gyro, time_ns_) != kAbsent; }
   bool has_accelerometer() const { return covering(&ImuModel::accelerometer, time_ns_) != kAbsent; }
   const std::vector<ImuModel>& imus() const { return imus_; }
+  const PlanetSpin& spin() const { return spin_; }
+  double gravity_m_s2() const { return gravity_m_s2_; }
 
   int pose() const { return poses_.front(); }
   int velocity() const { return velocity_; }  ///< of the accelerometer's place
   int rate() const { return rate_; }
   /// The velocity of the body's origin and the rate, in body axes.
   Vector6d twist(const Belief& belief) const;
+  /// The error of `weights` times that twist.
+  LinearForm twist_form(const Vector6d& weights) const;
   Matrix6d twist_covariance(const Belief& belief) const;
   /// The twist's integral since the start, as predicted.
   const Vector6d& travelled() const { return travelled_; }
@@ -77,14 +85,13 @@ class MotionModel {
 
   /// The errors of a stride's shift, turn, end velocity and end rate, by a few states and by noise.
   struct StrideErrors {
-    static constexpr int kMostStates = 17;
+    static constexpr int kMostStates = 19;
     std::array<int, kMostStates> states;
     Eigen::Matrix<double, 12, kMostStates> by_state;
     Eigen::Matrix<double, 12, Change::kNoises> by_noise;
   };
 
   int covering(ImuSignal ImuModel::*signal, std::int64_t until_ns) const;
-  void level(Belief& belief, const Eigen::Vector3d& force_m_s2);
   void step(Belief& belief, std::int64_t time_ns);
   void move(Belief& belief, const Stride& stride);
   StrideErrors stride_errors(const Belief& belief, const StrideInput& input, const StrideJacobians& by) const;
@@ -92,6 +99,8 @@ class MotionModel {
   void propagate(Belief& belief, const Stride& stride, const Matrix6d& travel_by_pose,
                  const StrideErrors& errors);
 
+  PlanetSpin spin_;
+  double gravity_m_s2_;
   std::vector<ImuModel> imus_;
   std::vector<int> poses_;
   std::vector<Integral> integrals_;

@@ -10,7 +10,8 @@ constexpr std::array<int, 4> kClosedAxes{0, 1, 2, 5};
 
 }  // namespace
 
-PoseHistory::PoseHistory(Belief& belief, int pose) : pose_(pose), closed_(belief.add_vector(0)) {
+PoseHistory::PoseHistory(Belief& belief, int pose, bool heading_is_measured)
+    : pose_(pose), closing_(heading_is_measured ? 3 : 4), closed_(belief.add_vector(0)) {
   belief.add(0, 0);
   belief.hold(closed_, true, 4);
 }
@@ -24,14 +25,14 @@ Eigen::Vector3d PoseHistory::swing_m(const Belief& belief) const {
 void PoseHistory::close(Belief& belief) {
   const Eigen::Vector3d swing = swing_m(belief);
   std::array<Change, 4> changes;
-  for (int i = 0; i < 4; ++i) {
+  for (int i = 0; i < closing_; ++i) {
     changes[i].state = closed_ + i;
     changes[i].form.add(closed_ + i, 1);
     changes[i].form.add(pose_ + kClosedAxes[i], 1);
     if (i < 3) changes[i].form.add(closed_ + 3, swing[i]);
   }
-  belief.transform(changes.data(), changes.size());
-  for (const int axis : kClosedAxes) belief.forget(pose_ + axis, 0);
+  belief.transform(changes.data(), static_cast<std::size_t>(closing_));
+  for (int i = 0; i < closing_; ++i) belief.forget(pose_ + kClosedAxes[i], 0);
   closed_at_m_ = belief.vector(pose_);
 }
 

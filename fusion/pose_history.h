@@ -13,7 +13,8 @@ namespace treadlight {
 /// is moved now and then into states that are never corrected, where it keeps its correlations.
 class PoseHistory {
  public:
-  PoseHistory(Belief& belief, int pose);
+  /// A heading that a sensor measures outright has no path to revise, and stays open.
+  PoseHistory(Belief& belief, int pose, bool heading_is_measured);
 
   /// What the pose's error is now will not be corrected any more, apart from its tilt.
   void close(Belief& belief);
@@ -31,7 +32,8 @@ class PoseHistory {
   Eigen::Vector3d swing_m(const Belief& belief) const;
 
   int pose_;
-  int closed_;  ///< x, y, z, heading
+  int closing_;  ///< how many of the four are ever closed
+  int closed_;   ///< x, y, z, heading
   Eigen::Vector3d closed_at_m_ = Eigen::Vector3d::Zero();
   double adrift_m_ = 0;
   double scale_sigma_ = 0;

@@ -7,6 +7,8 @@ namespace treadlight {
 namespace {
 
 constexpr double kShortestWindowS = 0.1;
+constexpr double kLongestWindowS = 1;
+constexpr double kChipReachM = 0.04;
 constexpr double kHighestLogOdds = 3;
 constexpr double kForgettingPerS = 4;
 constexpr double kSlipLastsS = 2;
@@ -14,17 +16,18 @@ constexpr double kLongestOnImuS = 3;
 
 /// The typical speed of a slip, and the most that is not worth the name.
 double typical_slip_m_s(const Claim& claim) { return 0.1 + 0.5 * claim.speed_m_s; }
-double harmless_slip_m_s(const Claim& claim) { return 0.003 + 0.01 * claim.speed_m_s; }
+double harmless_slip_m_s(const Claim& claim) { return 0.003 + claim.harmless_share * claim.speed_m_s; }
 
 }  // namespace
 
 Witnesses travel_witnesses(const Circumstances& now) {
   const bool camera = now.ground_cameras > 0;
-  return {camera, now.inertial(), camera && !now.inertial() ? now.frame_period_s : 0};
+  return {now.sees_ground() || (now.side_camera && now.inertial()), now.inertial(),
+          camera && !now.inertial() ? now.frame_period_s : 0, !camera && now.chips > 0 ? kChipReachM : 0};
 }
 
 Witnesses turn_witnesses(const Circumstances& now) {
-  return {now.gyro || now.cameras > 0, false, now.gyro ? 0 : now.frame_period_s};
+  return {now.sees_turning(), false, now.gyro ? 0 : now.frame_period_s};
 }
 
 RollingChannel::RollingChannel(Belief& belief, MotionModel& motion, const Vector6d& weights)
@@ -36,6 +39,13 @@ void RollingChannel::restart(Belief& belief) {
     belief.forget(state, 0);
   }
   assumed_m2_ = gripping_m2_ = 0;
+}
+
+void RollingChannel::begin_earlier(Belief& belief, const MotionModel& motion, const Vector6d& weights,
+                                   double interval_s) {
+  const Change change{gap_, motion.twist_form(weights * interval_s)};
+  belief.transform(&change, 1);
+  belief.set(gap_, weights.dot(motion.twist(belief)) * interval_s);
 }
 
 void RollingChannel::measure(Belief& belief, const Claim& claim) {
@@ -62,6 +72,7 @@ void RollingChannel::measure(Belief& belief, const Claim& claim) {
 
 bool RollingChannel::test(Belief& belief, const Claim& claim, const Witnesses& witnesses) {
   window_s_ = std::max(kShortestWindowS, 1.5 * witnesses.period_s);
+  window_s_ = std::max(window_s_, std::min(witnesses.reach_m / (claim.speed_m_s + 1e-9), kLongestWindowS));
   unseen_s_ = is_slipping() && !witnesses.steady ? unseen_s_ + claim.interval_s : 0;
   const bool overdue = unseen_s_ > kLongestOnImuS;
   if (overdue || !(witnesses.steady || witnesses.drifting)) {

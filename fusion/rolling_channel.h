@@ -11,23 +11,33 @@ namespace treadlight {
 struct Claim {
   double interval_s = 0;
   double travel_m = 0;
-  LinearForm by_calibration;  ///< how travel_m changes with the states that went into it
-  double creep_m2 = 0;        ///< variance that adds up: the small slip of wheels that grip
-  double jitter_m2 = 0;       ///< variance that does not: counting and stamping
-  double speed_m_s = 0;       ///< of the rims, whichever way
+  LinearForm by_calibration;     ///< how travel_m changes with the states that went into it
+  double creep_m2 = 0;           ///< variance that adds up: the small slip of wheels that grip
+  double jitter_m2 = 0;          ///< variance that does not: counting and stamping
+  double speed_m_s = 0;          ///< of the rims, whichever way
+  double harmless_share = 0.01;  ///< an error of this share of that speed is no slip
 };
 
 /// Which other sensors could contradict a claim.
 struct Witnesses {
-  bool steady = false;    ///< one that does not drift: a camera or, for turning, a gyro
+  bool steady = false;    ///< one that does not drift: a camera, a chip or, for turning, a gyro
   bool drifting = false;  ///< an accelerometer
   double period_s = 0;    ///< between their measurements
+  double reach_m = 0;     ///< the travel that they need to tell
 };
+
+/// The travel of the point `place_m` along `axis`, as weights on the body's twist.
+inline Vector6d travel_along(const Eigen::Vector3d& axis, const Eigen::Vector3d& place_m) {
+  Vector6d weights;
+  weights << axis, place_m.cross(axis);
+  return weights;
+}
 
 Witnesses travel_witnesses(const Circumstances& now);
 Witnesses turn_witnesses(const Circumstances& now);
 
-/// One direction in which wheels measure or forbid motion, with its test for slip.
+/// One direction in which wheels or a flow chip measure motion, or a drive forbids it, with its test for
+/// slip.
 ///
 /// One state is the gap between the true travel and the claimed one, which each claim measures as zero.
 /// Another sums the wheels' recent error. Every sensor's update refines that sum, so taking the wheels'
@@ -39,6 +49,9 @@ class RollingChannel {
 
   /// Travel counts from now.
   void restart(Belief& belief);
+  /// Travel counts from `interval_s` ago, which is short enough for the twist to have been as it is now.
+  void begin_earlier(Belief& belief, const MotionModel& motion, const Vector6d& weights, double interval_s);
+  void reweigh(MotionModel& motion, const Vector6d& weights) const { motion.reweigh_integral(gap_, weights); }
   void measure(Belief& belief, const Claim& claim);
   /// Call after measure. Gives true when wheels were let back in against an IMU that has drifted.
   bool test(Belief& belief, const Claim& claim, const Witnesses& witnesses);

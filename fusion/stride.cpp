@@ -1,6 +1,5 @@
 #include "fusion/stride.h"
 
-#include "fusion/imu_model.h"
 #include "geometry/rotation.h"
 
 namespace treadlight {
@@ -28,7 +27,7 @@ Stride take_stride(const StrideInput& input) {
   Stride stride;
   stride.start_from_end = rotation_from_vector(input.turn_rad);
   if (input.inertial) {
-    const Vector3d gravity_m_s2 = -kGravityMS2 * input.odom_from_body.row(2).transpose();
+    const Vector3d gravity_m_s2 = -input.gravity_m_s2 * input.odom_from_body.row(2).transpose();
     const Vector3d gain_m_s = (swept(input.turn_rad, input.force_m_s2) + gravity_m_s2) * dt;
     const Vector3d early_m_s2 = input.force_m_s2 + input.turn_rad.cross(input.force_m_s2) / 3 + gravity_m_s2;
     stride.shift_m = (input.velocity_m_s + early_m_s2 * (dt / 2)) * dt;
@@ -55,7 +54,7 @@ StrideJacobians stride_jacobians(const StrideInput& input, const Stride& stride)
   by.by_turn.topRows<3>() = cross_matrix(stride.start_from_end * input.place_m) * sweep;
   if (input.inertial) {
     const Matrix3d force = cross_matrix(input.force_m_s2);
-    const Matrix3d gravity = input.odom_from_body.transpose() * cross_matrix({0, 0, -kGravityMS2});
+    const Matrix3d gravity = input.odom_from_body.transpose() * cross_matrix({0, 0, -input.gravity_m_s2});
     by.by_velocity.topRows<3>() = identity * dt;
     by.by_velocity.bottomRows<3>() = end_from_start;
     by.by_force.topRows<3>() = (identity + turn / 3) * (dt * dt / 2);

@@ -5,6 +5,7 @@
 #include <Eigen/Core>
 
 #include "fusion/belief.h"
+#include "fusion/planet.h"
 
 namespace treadlight {
 
@@ -18,6 +19,7 @@ struct StrideInput {
   bool inertial = false;
   Eigen::Vector3d force_m_s2 = Eigen::Vector3d::Zero();
   Eigen::Matrix3d odom_from_body = Eigen::Matrix3d::Identity();
+  double gravity_m_s2 = constants_of(Planet::earth).gravity_m_s2;
 };
 
 struct Stride {

@@ -31,29 +31,25 @@ constexpr double kWidestVeer = 0.02;
 constexpr double kStampJitterS = 0.0005;
 constexpr double kLagS = 0.01;  // behind the other sensors, which shows when the speed changes
 constexpr double kLeastErrorM = 5e-5;
-constexpr double kSmoothingS = 0.1;
 
-/// The travel of the point `place_m` along `axis`, as weights on the body's twist.
-Vector6d along(const Vector3d& axis, const Vector3d& place_m) {
-  Vector6d weights;
-  weights << axis, place_m.cross(axis);
-  return weights;
-}
+constexpr double kDiscordMemoryS = 0.4;
+constexpr double kUsualDiscord = 0.02;
+constexpr double kDiscordLastsS = 10;
 
 }  // namespace
 
 TravelModel::TravelModel(const Drive& drive, const Sensor& sensor, Belief& belief, MotionModel& motion,
                          Calibration& calibration)
-    : traction_(traction_of(drive.type)), lever_m_(turning_lever_m(drive)) {
+    : drive_(drive.type), traction_(traction_of(drive.type)), lever_m_(turning_lever_m(drive)) {
   const bool wheels = sensor.type == SensorType::wheels;
   const Mount mount = wheels ? Mount{} : sensor.mount;
   axes_ = body_from_sensor(mount);
   Vector6d turning;
   turning << Vector3d::Zero(), axes_.col(2) * lever_m_;
-  channels_.emplace_back(belief, motion, along(axes_.col(0), to_eigen(mount.xyz_m)));
+  channels_.emplace_back(belief, motion, travel_along(axes_.col(0), to_eigen(mount.xyz_m)));
   channels_.emplace_back(belief, motion, turning);
   if (!wheels || is_holonomic(drive.type))
-    channels_.emplace_back(belief, motion, along(axes_.col(1), to_eigen(mount.xyz_m)));
+    channels_.emplace_back(belief, motion, travel_along(axes_.col(1), to_eigen(mount.xyz_m)));
 
   const std::string stem = "sensors." + sensor.name + ".";
   const Calibration::Prior turn_gain{1, traction_.track_sigma, 0.8, 0.2};
@@ -87,11 +83,26 @@ bool TravelModel::add(std::int64_t time_ns, const TravelMeasurement& measurement
   const Vector3d step_m(travel.forward_m.value_or(0), travel.turn_rad.value_or(0) * lever_m_,
                         travel.left_m.value_or(0));
   collected_m_ += step_m;
+  compare_wheels(measurement.rims, interval_s);
   // An encoder that rests on an edge dithers by a tick, and a measured speed is never quite zero.
   wandered_m_ = wandered_m_ * std::exp(-interval_s / 2) + step_m;
   if (wandered_m_.cwiseAbs().maxCoeff() <= 3e-4 + 1.1 * resolution_m_) return false;
   wandered_m_.setZero();
   return true;
+}
+
+void TravelModel::compare_wheels(const RimTravel& rims, double interval_s) {
+  discord_m_ *= std::exp(-interval_s / kDiscordMemoryS);
+  if (rims.count != 4) return;
+  const Eigen::Vector2d front_less_rear(rims.metres[0] - rims.metres[2], rims.metres[1] - rims.metres[3]);
+  if (drive_ == DriveType::mecanum) discord_m_.x() += front_less_rear.sum() / 2;
+  if (drive_ == DriveType::differential || drive_ == DriveType::skid || drive_ == DriveType::tracked)
+    discord_m_ += front_less_rear;
+}
+
+double TravelModel::discord_m_s() const {
+  const double beyond_counting_m = discord_m_.cwiseAbs().maxCoeff() - 2 * resolution_m_ - 2e-4;
+  return std::max(0.0, beyond_counting_m / kDiscordMemoryS - kUsualDiscord * smooth_m_s_.cwiseAbs().sum());
 }
 
 bool TravelModel::is_due() const {
@@ -117,7 +128,14 @@ Claim TravelModel::claim(const Belief& belief, std::size_t direction, const Vect
 // A filter likes small motions, and would shrink them through any uncertain gain. So the calibration meets
 // only the evidence of a sensor that can correct it.
 void TravelModel::route_errors(Claim& said, Belief& belief, MotionModel& motion, std::size_t direction,
-                               const Witnesses& witnesses) const {
+                               const Circumstances& now) const {
+  const Witnesses witnesses = direction == kTurn ? turn_witnesses(now) : travel_witnesses(now);
+  Vector6d moved = Vector6d::Zero();
+  if (direction == kTurn) {
+    moved.tail<3>() = axes_.col(2) / lever_m_;
+  } else {
+    moved.head<3>() = axes_.col(direction == kForward ? 0 : 1);
+  }
   if (witnesses.steady) {
     // The slope is taken at the expected travel, which has none of this reading's noise.
     const int gain = gain_of(direction);
@@ -126,16 +144,18 @@ void TravelModel::route_errors(Claim& said, Belief& belief, MotionModel& motion,
     expected_m[static_cast<int>(direction)] +=
         (channels_[direction].expected_m(belief) - said.travel_m) / slope;
     said.by_calibration = claim(belief, direction, expected_m).by_calibration;
+    if (direction == kTurn || now.ground_cameras > 0) return;
+    // Flow chips take their scale from the wheels, and so cannot correct that one.
+    LinearForm seen;
+    LinearForm unseen;
+    for (const LinearForm::Term& term : said.by_calibration)
+      (term.state == scale_ ? unseen : seen).add(term.state, term.weight);
+    motion.misplace(belief, moved, unseen, 0);
+    said.by_calibration = seen;
     return;
   }
   // The calibration's uncertainty goes straight to the pose. With no accelerometer either, so does the
   // creep, but for a little that lets two such sensors differ.
-  Vector6d moved = Vector6d::Zero();
-  if (direction == kTurn) {
-    moved.tail<3>() = axes_.col(2) / lever_m_;
-  } else {
-    moved.head<3>() = axes_.col(direction == kForward ? 0 : 1);
-  }
   const double unseen_m2 = witnesses.drifting ? 0 : 0.97 * said.creep_m2;
   motion.misplace(belief, moved, said.by_calibration, std::sqrt(unseen_m2));
   said.by_calibration = {};
@@ -172,7 +192,8 @@ void TravelModel::add_noise(Claim& claim, std::size_t direction) {
 
 double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstances& now) {
   const double interval_s = seconds_between(applied_ns_, last_ns());
-  smooth_m_s_ += std::min(1.0, interval_s / kSmoothingS) * (collected_m_ / interval_s - smooth_m_s_);
+  smooth_m_s_ +=
+      std::min(1.0, interval_s / Circumstances::kSmoothingS) * (collected_m_ / interval_s - smooth_m_s_);
   double doubt_m_s = 0;
   bool calm = true;
   for (std::size_t direction = 0; direction < channels_.size(); ++direction) {
@@ -189,10 +210,12 @@ double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstanc
     said.speed_m_s = collected_m_.cwiseAbs().sum() / interval_s;
     add_noise(said, direction);
     // One side that spins, as a gyro shows, spoils the forward travel too.
-    if (direction == kForward && channels_[kTurn].is_slipping() && now.ground_cameras == 0) {
+    if (direction == kForward && channels_[kTurn].is_slipping() && !now.sees_ground()) {
       said.creep_m2 += squared(channels_[kTurn].slip_speed_m_s()) * 0.1 * interval_s;
     }
-    route_errors(said, belief, motion, direction, witnesses);
+    // A chip is too noisy to show a small slip, but wheels that differ from each other do.
+    if (now.chips > 0) said.creep_m2 += squared(discord_m_s()) * kDiscordLastsS * interval_s;
+    route_errors(said, belief, motion, direction, now);
     channel.measure(belief, said);
 
     if (channel.test(belief, said, witnesses)) doubt_m_s = std::max(doubt_m_s, channel.slip_speed_m_s());
@@ -232,9 +255,9 @@ void TravelModel::drift(Belief& belief, const Circumstances& now, double interva
 
 void TravelModel::choose_learning(Belief& belief, const Circumstances& now) const {
   const bool travel_seen = grips() && now.ground_cameras > 0;
-  const bool turn_seen = grips() && (now.gyro || now.cameras > 0);
+  const bool turn_seen = grips() && now.sees_turning();
   belief.hold(scale_, !(travel_seen && now.moves_along(0)));
-  belief.hold(side_gain_, !(travel_seen && now.moves_along(1)));
+  belief.hold(side_gain_, !(grips() && now.sees_ground() && now.moves_along(1)));
   belief.hold(turn_gain_, !(turn_seen && now.turns_about(2)));
   belief.hold(veer_, !(turn_seen && now.moves_along(0)));
 }

@@ -46,6 +46,10 @@ class TravelModel {
   std::int64_t last_ns() const { return cadence_.last_ns(); }
   bool grips() const { return gripping_s_ >= 0.3; }
   double slip() const;
+  /// Whether wheels that should turn alike do.
+  bool wheels_agree() const { return discord_m_s() == 0; }
+  double forward_m_s(const Belief& belief) const { return scale(belief) * smooth_m_s_[kForward]; }
+  double scale(const Belief& belief) const { return belief.value(scale_); }
 
   static constexpr std::size_t kForward = 0;
   static constexpr std::size_t kTurn = 1;
@@ -66,10 +70,14 @@ class TravelModel {
     return direction == kTurn ? turn_gain_ : direction == kLeft ? side_gain_ : kAbsent;
   }
   void route_errors(Claim& said, Belief& belief, MotionModel& motion, std::size_t direction,
-                    const Witnesses& witnesses) const;
+                    const Circumstances& now) const;
+  void compare_wheels(const RimTravel& rims, double interval_s);
+  /// How much faster one wheel runs than its partners allow, beyond what is usual.
+  double discord_m_s() const;
   void add_noise(Claim& claim, std::size_t direction);
   void drift(Belief& belief, const Circumstances& now, double interval_s);
 
+  DriveType drive_;
   Traction traction_;
   double lever_m_;
   Eigen::Matrix3d axes_;  ///< the sensor's, in the body
@@ -88,6 +96,7 @@ class TravelModel {
   Eigen::Vector3d wandered_m_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d smooth_m_s_ =
       Eigen::Vector3d::Zero();  ///< the speeds, with little of any one reading's noise
+  Eigen::Vector2d discord_m_ = Eigen::Vector2d::Zero();  ///< recent sums that are zero while all wheels grip
   double resolution_m_ = 0;
   double gripping_s_ = 0;
   double disputed_s_ = 0;

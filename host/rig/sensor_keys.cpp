@@ -74,11 +74,13 @@ CameraSettings read_camera(const Section& section, const std::string& source, co
   return camera;
 }
 
-ImuSettings read_imu(const Section& section) {
+ImuSettings read_imu(const Section& section, const std::string& rig_path) {
   ImuSettings imu;
   section.read("gyro_unit", imu.gyro_unit, {{"rad/s", GyroUnit::rad_s}, {"deg/s", GyroUnit::deg_s}});
   section.read("accel_unit", imu.accel_unit, {{"m/s2", AccelUnit::m_s2}, {"g", AccelUnit::g}});
   section.read("grade", imu.grade, {{"consumer", ImuGrade::consumer}, {"tactical", ImuGrade::tactical}});
+  if (const Setting* file = section.find("calibration"))
+    imu.noise = read_imu_calibration(file_beside_rig(*file, rig_path));
   if (const Setting* setting = section.find("noise")) {
     const Section noise(*setting);
     noise.allow({"gyro_density", "gyro_walk", "accel_density", "accel_walk"});
@@ -133,7 +135,7 @@ Words sensor_keys(std::optional<SensorType> type) {
                            "height_from", "mask", "classifier"});
   add(SensorType::flow, {"counts_per_rad", "counts_per_m", "period_s", "height_from", "good_quality", "group",
                          "focus_m", "height_scale", "lighting"});
-  add(SensorType::imu, {"gyro_unit", "accel_unit", "grade", "noise"});
+  add(SensorType::imu, {"gyro_unit", "accel_unit", "grade", "calibration", "noise"});
   add(SensorType::attitude, {"accuracy_deg"});
   add(SensorType::wheels, {"reading", "unit", "ticks_per_turn", "wraps_at", "scales", "steering_offset_deg"});
   return keys;
@@ -181,7 +183,7 @@ Sensor read_sensor(const Setting& setting, const std::string& rig_path) {
   sensor.source = read_source(section);
   if (const Setting* mount = section.find("mount")) sensor.mount = read_mount(*mount);
   if (sensor.type == SensorType::camera) sensor.camera = read_camera(section, sensor.source.path, rig_path);
-  if (sensor.type == SensorType::imu) sensor.imu = read_imu(section);
+  if (sensor.type == SensorType::imu) sensor.imu = read_imu(section, rig_path);
   if (sensor.type == SensorType::wheels) sensor.wheels = read_wheels(section);
   if (sensor.type == SensorType::flow) sensor.flow = read_flow(section);
   section.read("accuracy_deg", sensor.attitude.accuracy_deg);

@@ -14,6 +14,7 @@ struct Setting {
   int imu_hz;
   int wheels_hz;
   int camera_hz;
+  int chips = 0;
   double lowest = 0.5;
   double highest = 1.5;
 };
@@ -39,6 +40,7 @@ TEST_P(Consistency, MeanNeesIsNearItsDegreesOfFreedom) {
     scenario.imu_hz = GetParam().imu_hz;
     scenario.wheels_hz = GetParam().wheels_hz;
     scenario.camera_hz = GetParam().camera_hz;
+    scenario.chips = GetParam().chips;
     if (scenario.imu_hz == 0 && scenario.wheels_hz == 0) scenario.flaws.camera_late_s = 0;
     const Log log = simulate(scenario);
     const Replay run = replay(log);
@@ -57,7 +59,7 @@ TEST_P(Consistency, MeanNeesIsNearItsDegreesOfFreedom) {
   }
 }
 
-const std::array<Setting, 11> kSettings{{
+const std::array<Setting, 15> kSettings{{
     {"free", DriveType::free, 100, 0, 10},
     {"differential", DriveType::differential, 100, 25, 10},
     {"skid", DriveType::skid, 100, 25, 10},
@@ -67,9 +69,13 @@ const std::array<Setting, 11> kSettings{{
     {"mecanum", DriveType::mecanum, 100, 25, 10},
     {"omni", DriveType::omni, 100, 25, 10},
     {"ackermann_camera_alone", DriveType::ackermann, 0, 0, 10},
+    {"skid_two_chips", DriveType::skid, 100, 25, 0, 2},
+    {"differential_one_chip_without_wheels", DriveType::differential, 100, 0, 0, 1},
+    {"mecanum_two_chips_without_imu", DriveType::mecanum, 0, 25, 0, 2},
+    {"differential_camera_and_chip", DriveType::differential, 100, 25, 10, 1},
     // Known limits: an IMU misses part of a slip, and without one the time offset stays in doubt.
-    {"differential_without_camera", DriveType::differential, 100, 25, 0, 0.5, 2},
-    {"mecanum_without_imu", DriveType::mecanum, 0, 25, 10, 0.25, 1.5},
+    {"differential_without_camera", DriveType::differential, 100, 25, 0, 0, 0.5, 2},
+    {"mecanum_without_imu", DriveType::mecanum, 0, 25, 10, 0, 0.25, 1.5},
 }};
 
 INSTANTIATE_TEST_SUITE_P(Drives, Consistency, ::testing::ValuesIn(kSettings));

@@ -345,5 +345,28 @@ TEST(Status, ASecondCameraCoversForTheFirst) {
   EXPECT_LT(end_error_m(log, run), 0.03);
 }
 
+TEST(SideCamera, LateAndWrongVotesCostLessThanTheyWouldAddUpTo) {
+  Scenario scenario = with_sensors(
+      driving({{2}, {10, 0.2}, {3, 0, 0, 0.5}, {10, 0.2}, {3}, {5, -0.2}, {2}}, DriveType::tracked), "i");
+  scenario.camera_hz = 10;
+  scenario.role = CameraRole::side;
+  const Log log = simulate(scenario);
+  const Replay run = replay(log);
+  EXPECT_LT(end_error_m(log, run), 0.06);  // the wrong votes add up to 0.1 m
+  EXPECT_NEAR(run.at(8).velocity_m_s[0], 0.2, 0.01);
+  for (const State& state : run.states) ASSERT_EQ(state.status, Status::ok) << seconds_of(state.time_ns);
+}
+
+TEST(SideCamera, OutvotesWheelsThatSpin) {
+  Scenario scenario =
+      with_sensors(driving({{2}, {5, 0.2}, {10, 0, 0, 0, 0.2}, {5, 0.2}, {1}}, DriveType::tracked), "iw");
+  scenario.camera_hz = 10;
+  scenario.role = CameraRole::side;
+  const Log log = simulate(scenario);
+  const Replay run = replay(log);
+  EXPECT_LT(end_error_m(log, run), 0.4);  // the wheels gain 2 m
+  EXPECT_GT(run.at(14).slip, 0.5);
+}
+
 }  // namespace
 }  // namespace treadlight::simulated

@@ -5,7 +5,9 @@
 #include <functional>
 #include <vector>
 
+#include "fusion/attitude_model.h"
 #include "fusion/camera_view.h"
+#include "fusion/flow_gain.h"
 #include "fusion/ground_constraint.h"
 #include "fusion/pose_history.h"
 #include "fusion/travel_model.h"
@@ -49,6 +51,7 @@ struct Robot {
   static Rig make_rig() {
     Rig rig;
     rig.drive = {DriveType::mecanum, 0.1, 0.5, 0.4, {}};
+    rig.site = {Planet::moon, 30};
     rig.sensors.resize(1);
     rig.sensors[0].mount.xyz_m = {0.2, -0.1, 0.3};
     return rig;
@@ -58,6 +61,7 @@ struct Robot {
     std::vector<double> values(belief.size());
     for (int i = 0; i < belief.size(); ++i) values[i] = 0.02 * std::sin(i + 1);
     belief.shift(values);
+    belief.set(motion.spin().states(), Vector3d(2e-6, -1e-6, 1e-6));
     belief.set(motion.velocity(), Vector3d(1.2, -0.4, 0.1));
     belief.set(motion.rate(), Vector3d(0.2, -0.3, 0.9));
     belief.set(leg, Vector3d(0.3, 0.1, -0.05));
@@ -163,7 +167,7 @@ TEST(Jacobian, OfGravityAndOfLevelGround) {
   const Robot robot;
   const ImuSignal::Average force{{0.5, -1, 9.7}, Vector3d::Ones()};
   expect_right_jacobian(robot.belief, [&](const Belief& at) {
-    return robot.motion.imus()[0].gravity_evidence(at, robot.motion.pose(), force);
+    return robot.motion.imus()[0].gravity_evidence(at, robot.motion.pose(), 3.71, force);
   });
   expect_right_jacobian(robot.belief,
                         [&](const Belief& at) { return level_evidence(at, robot.motion.pose(), 0.1); });
@@ -186,10 +190,61 @@ TEST(Jacobian, OfWhatWheelsClaim) {
   });
 }
 
+TEST(Jacobian, OfWhatAChipClaimsAtEachQuality) {
+  Robot robot;
+  const FlowGain gain(Sensor{}, robot.belief, robot.calibration);
+  std::vector<double> errors(robot.belief.size());
+  for (std::size_t i = 0; i < errors.size(); ++i) errors[i] = 0.1 * std::cos(i);
+  robot.belief.shift(errors);
+  for (const double quality : {1.2, 0.8, 0.5, 0.35, 0.1}) {
+    expect_right_jacobian(robot.belief, [&](const Belief& at) {
+      const Eigen::Vector2d read_m(0.3, -0.2);
+      const Eigen::Vector2d expected_m(gain.correct(at, 0, quality, read_m, read_m).travel_m,
+                                       gain.correct(at, 1, quality, read_m, read_m).travel_m);
+      Evidence evidence;
+      for (; evidence.rows < 2; ++evidence.rows) {
+        const FlowGain::Corrected claim = gain.correct(at, evidence.rows, quality, read_m, expected_m);
+        for (const LinearForm& part : {claim.by_base, claim.by_levels, claim.by_yaw})
+          evidence.forms[evidence.rows].add(part);
+        evidence.residual[evidence.rows] = -claim.travel_m;
+      }
+      return evidence;
+    });
+  }
+}
+
+TEST(Jacobian, OfTheVelocityOfAChipsSpot) {
+  Robot robot;
+  robot.motion.add(robot.belief, 0, 0, {Vector3d(0.3, -0.2, 1.1), Vector3d(1.5, -2, 9.5)});
+  robot.motion.advance(robot.belief, 1);
+  const Vector3d spot_m(0.3, 0.2, -0.4);
+  expect_right_jacobian(robot.belief, [&](const Belief& at) {
+    const Vector6d twist = robot.motion.twist(at);
+    Evidence evidence;
+    evidence.residual.head<3>() = -twist.head<3>() - twist.tail<3>().cross(spot_m);
+    for (; evidence.rows < 2; ++evidence.rows)
+      evidence.forms[evidence.rows] =
+          robot.motion.twist_form(travel_along(Vector3d::Unit(evidence.rows), spot_m));
+    return evidence;
+  });
+}
+
+TEST(Jacobian, OfAnOutsideAttitudeAndOfThePlanetsSpin) {
+  Robot robot;
+  const AttitudeModel ins(Sensor{}, robot.belief);
+  const int pose = robot.motion.pose();
+  const AttitudeMeasurement measured{robot.belief.rotation(pose)};
+  expect_right_jacobian(robot.belief, [&](const Belief& at) { return ins.evidence(at, pose, measured); });
+  expect_right_jacobian(robot.belief, [&](const Belief& at) {
+    return robot.motion.imus()[0].spin_evidence(at, pose, robot.motion.spin(),
+                                                {Vector3d::Zero(), Vector3d::Ones()});
+  });
+}
+
 TEST(Jacobian, AClosedHeadingErrorSwingsTheLaterPath) {
   Belief belief;
   const int pose = belief.add_pose();
-  PoseHistory history(belief, pose);
+  PoseHistory history(belief, pose, false);
   belief.forget(pose + 5, 0.01);
   history.close(belief);
   belief.set(pose, Vector3d(30, 0, 0));

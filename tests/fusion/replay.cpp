@@ -36,6 +36,10 @@ class FrontEnd {
       seen.failure = "too dark";
       return observations_;
     }
+    if (log_.scenario.role == CameraRole::side) {
+      seen.vote = vote(index);
+      return observations_;
+    }
     const CameraStep pose = camera_pose(log_.truth[index]);
     seen.is_key = !key_;
     if (key_) {
@@ -67,6 +71,15 @@ class FrontEnd {
                                     to_eigen(body.position_m)};
     return odom_from_body * CameraStep{rotation_from_vector(to_eigen(log_.scenario.flaws.mount_error_rad)),
                                        to_eigen(log_.rig.sensors[sensor_].mount.xyz_m)};
+  }
+
+  SideVote vote(std::size_t index) {
+    const std::size_t late = std::max<std::size_t>(index, 31) - 30;
+    const CameraStep step = inverse(camera_pose(log_.truth[late - 1])) * camera_pose(log_.truth[late]);
+    const double share = step.translation_m.x() / (1e-9 * Log::kStepNs) / log_.rig.drive.speed_m_s;
+    int way = std::abs(share) < 0.5 ? 0 : share > 0 ? 1 : -1;
+    if (engine_() % 25 == 0) way = way == 0 ? 1 : 0;
+    return {static_cast<Way>(way), 1};
   }
 
   CameraStep half_noise() {

@@ -17,6 +17,7 @@ constexpr double kEaseS = 0.4;
 constexpr double kRadiusM = 0.1;
 constexpr double kTrackM = 0.5;
 constexpr double kWheelbaseM = 0.4;
+constexpr double kCountsPerRad = 500;
 constexpr double kOmniRadiusM = 0.25;
 
 class Noise {
@@ -114,7 +115,7 @@ Path follow_legs(const Scenario& scenario, Noise& noise) {
 
 Rig make_rig(const Scenario& scenario) {
   Rig rig;
-  rig.drive = {scenario.drive, kRadiusM, kTrackM, kWheelbaseM, {}};
+  rig.drive = {scenario.drive, kRadiusM, kTrackM, kWheelbaseM, {}, 0.2};
   for (int i = 0; i < 3 && scenario.drive == DriveType::omni; ++i) {
     const double bearing_deg = -60 + 120 * i;
     rig.drive.wheels.push_back({"wheel" + std::to_string(i),
@@ -128,6 +129,7 @@ Rig make_rig(const Scenario& scenario) {
     sensor.type = type;
     sensor.mount = mount;
     sensor.wheels = scenario.wheels;
+    sensor.flow.counts_per_rad = kCountsPerRad;
     sensor.camera.roles = {scenario.role};
     sensor.camera.intrinsics.fx = sensor.camera.intrinsics.fy = 500;
     sensor.camera.intrinsics.cx = sensor.camera.intrinsics.cy = 250;
@@ -140,6 +142,8 @@ Rig make_rig(const Scenario& scenario) {
   add(scenario.camera_hz, "camera", SensorType::camera,
       {{0.3, 0.05, 0.3}, {0, scenario.role == CameraRole::ground ? 90.0 : 0, 0}});
   add(scenario.second_camera_hz, "rear", SensorType::camera, {{-0.3, 0, 0.25}, {0, 90, 0}});
+  add(scenario.chips > 0, "port", SensorType::flow, {{0.2, 0.2, 0.15}, {}});
+  add(scenario.chips > 1, "starboard", SensorType::flow, {{0.2, -0.2, 0.15}, {}});
   return rig;
 }
 
@@ -218,6 +222,27 @@ void add_wheels(Log& log, std::size_t sensor, const Path& path) {
   }
 }
 
+/// The chip follows the point where its line of sight meets the ground, and errs by 0.8 % after a metre.
+void add_chip(Log& log, std::size_t sensor, const Path& path, Noise& noise) {
+  const std::size_t rank = log.rig.sensors[sensor].name == "port" ? 0 : 1;
+  const Vector3d mount_m = to_eigen(log.rig.sensors[sensor].mount.xyz_m);
+  const Matrix3d chip_from_body = rotation_from_vector({0, 0, -log.scenario.flaws.chip_yaw_rad[rank]});
+  const auto eye_m = [&](std::size_t i) { return Vector3d(path.position_m[i] + path.attitude[i] * mount_m); };
+  Vector3d total = Vector3d::Zero();
+  Vector3d reported = total;
+  for (std::size_t i = 1; i < path.attitude.size(); ++i) {
+    const Vector3d ground_m = eye_m(i - 1) - path.attitude[i - 1].col(2) * mount_m.z();
+    Vector3d moved_m = path.attitude[i].transpose() * (eye_m(i) - ground_m) - Vector3d(0, 0, mount_m.z());
+    moved_m += noise.vector(0.008 * std::sqrt(moved_m.norm()));
+    total += chip_from_body * moved_m * (log.scenario.flaws.chip_scale[rank] * kCountsPerRad / mount_m.z());
+    if (i % 4 != 0) continue;
+    const Vector3d counts = (total - reported).array().round();
+    reported += counts;
+    log.samples.push_back({sensor, Log::kStartNs + Log::kStepNs * static_cast<std::int64_t>(i),
+                           FlowReading{counts.x(), counts.y(), 160}});
+  }
+}
+
 void add_samples(Log& log, std::size_t index, const Path& path, Noise& noise) {
   const Scenario& scenario = log.scenario;
   const Sensor& sensor = log.rig.sensors[index];
@@ -261,6 +286,8 @@ Flaws typical_flaws(DriveType drive, std::uint64_t seed) {
   flaws.mount_error_rad = to_array(noise.vector(0.015));
   flaws.camera_late_s = kStepS * std::round(std::abs(noise(0.02)) / kStepS);
   flaws.camera_scale = 1 + noise(0.003);
+  for (double& scale : flaws.chip_scale) scale = 1 + noise(0.08);
+  for (double& yaw_rad : flaws.chip_yaw_rad) yaw_rad = noise(0.015);
   return flaws;
 }
 
@@ -312,6 +339,8 @@ Log simulate(const Scenario& scenario) {
   for (std::size_t sensor = 0; sensor < log.rig.sensors.size(); ++sensor) {
     if (log.rig.sensors[sensor].type == SensorType::wheels) {
       add_wheels(log, sensor, path);
+    } else if (log.rig.sensors[sensor].type == SensorType::flow) {
+      add_chip(log, sensor, path, noise);
     } else {
       add_samples(log, sensor, path, noise);
     }

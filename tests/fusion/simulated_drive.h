@@ -41,6 +41,8 @@ struct Flaws {
   Vector3 mount_error_rad{};
   double camera_late_s = 0;  ///< a multiple of the step of the truth
   double camera_scale = 1;
+  std::array<double, 2> chip_scale{1, 1};  ///< read over true
+  std::array<double, 2> chip_yaw_rad{};
 };
 
 struct Scenario {
@@ -53,7 +55,9 @@ struct Scenario {
   int camera_hz = 20;
   int odometry_hz = 0;
   int second_camera_hz = 0;
+  int chips = 0;           ///< up to two, with lenses, at 50 Hz
   bool split_imu = false;  ///< gyro and accelerometer are two sensors
+  /// A `side` camera votes late, and wrongly in one frame of 25, for a set speed of 0.2 m/s.
   CameraRole role = CameraRole::ground;
   WheelSettings wheels{WheelQuantity::position, WheelUnit::ticks, 4096, 0};
   double wheel_creep = 1;  ///< scales the small random slip of wheels that grip

@@ -1,10 +1,14 @@
 #include "tools/check/checker.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "fusion/dead_reckoning.h"
+#include "fusion/mouse/height_scale.h"
 #include "geometry/camera_motion.h"
 #include "geometry/rotation.h"
+#include "host/flow_input.h"
 #include "tools/check/checks.h"
 #include "tools/check/drive_parts.h"
 #include "treadlight/error.h"
@@ -13,6 +17,7 @@ namespace treadlight {
 namespace {
 
 constexpr double kExcerptS = 120;
+constexpr double kLongestBridgedS = 0.25;
 constexpr std::size_t kMostKnots = 8000;  // holes add knots however little time passes
 
 Witnesses blank_witnesses(const Rig& rig) {
@@ -48,8 +53,8 @@ Findings examine(const Rig& rig, const std::vector<StreamClock>& clocks, Witness
   };
   std::map<const Witness*, Levelling> levellings;
   check_stamps(rig, clocks, witnesses, findings);
-  for (Witness& witness : witnesses) check_health(witness, findings);
-  each(SensorType::imu, [&](Witness& imu) { check_imu_units(imu, witnesses, findings); });
+  for (Witness& witness : witnesses) check_health(rig.drive, witness, findings);
+  each(SensorType::imu, [&](Witness& imu) { check_imu_units(rig.site.planet, imu, witnesses, findings); });
   each(SensorType::imu, [&](Witness& imu) { levellings[&imu] = level_imu(imu, witnesses, findings); });
   check_time_offsets(witnesses, findings);
   each(SensorType::camera, [&](Witness& camera) { check_camera_turning(camera, witnesses, findings); });
@@ -58,6 +63,8 @@ Findings examine(const Rig& rig, const std::vector<StreamClock>& clocks, Witness
   each(SensorType::camera,
        [&](Witness& camera) { check_camera_direction(rig.drive, camera, witnesses, findings); });
   each(SensorType::wheels, [&](Witness& wheels) { check_scales(rig.drive, wheels, witnesses, findings); });
+  each(SensorType::flow, [&](Witness& chip) { check_chip(rig.drive, chip, witnesses, findings); });
+  each(SensorType::attitude, [&](Witness& attitude) { check_attitude(attitude, witnesses, findings); });
   each(SensorType::camera, [&](Witness& camera) { check_camera_place(rig.drive, camera, findings); });
   each(SensorType::imu, [&](Witness& imu) { check_imu_mount(imu, levellings[&imu], witnesses, findings); });
   std::stable_partition(findings.begin(), findings.end(),
@@ -85,6 +92,7 @@ class Checker::Parts {
     if (!previous_ns) {
       // The counter takes only times that increase, and its first step after this is not needed.
       memories_[index].counter.reset();
+      memories_[index].chip.reset();
       return;
     }
     make_room(index, sample.time_ns);
@@ -92,8 +100,12 @@ class Checker::Parts {
     if (const auto* imu = std::get_if<ImuReading>(&sample.reading)) record(index, span, *imu);
     if (const auto* wheels = std::get_if<WheelReading>(&sample.reading)) record(index, span, *wheels);
     if (const auto* twist = std::get_if<OdometryReading>(&sample.reading)) record(index, span, *twist);
+    if (const auto* flow = std::get_if<FlowReading>(&sample.reading)) record(index, span, *flow);
+    if (const auto* attitude = std::get_if<AttitudeReading>(&sample.reading)) record(index, span, *attitude);
     if (const auto* range = std::get_if<RangeReading>(&sample.reading)) {
       excerpt_[index].motion.add(span.from_ns, span.to_ns, {0, 0, range->range_m * span.seconds()});
+      if (range->range_m > 0 && std::isfinite(range->range_m))
+        memories_[index].clearance_m = range->range_m - excerpt_[index].sensor->mount.xyz_m[2];
     }
   }
 
@@ -104,7 +116,7 @@ class Checker::Parts {
     Witness& witness = excerpt_[index];
     Memory& memory = memories_[index];
     ++witness.readings;
-    if (*observation.failure != '\0' && !observation.motion) {
+    if (*observation.failure != '\0' && !observation.motion && !observation.vote) {
       ++witness.failures;
       witness.failure = observation.failure;
     }
@@ -145,6 +157,10 @@ class Checker::Parts {
     std::optional<CameraStep> since_key;
     std::int64_t time_ns = 0;
     Channels rates{};
+    std::optional<FlowInput> chip;
+    std::optional<HeightScale> by_height;
+    std::optional<AttitudeMeasurement> attitude;
+    double clearance_m = 0;  ///< of the body above the ground, by a range sensor
   };
 
   std::size_t witness_index(std::size_t sensor, CameraRole role) const {
@@ -230,6 +246,47 @@ class Checker::Parts {
                        body_travel(witness.sensor->mount, parts[0], parts[1], parts[2]));
     witness.has_travel = witness.has_travel || reading.vx_m_s;
     witness.has_turn = witness.has_turn || reading.wz_rad_s;
+  }
+
+  void record(std::size_t index, const Span& span, const FlowReading& reading) {
+    Witness& witness = excerpt_[index];
+    const Sensor& sensor = *witness.sensor;
+    Memory& memory = memories_[index];
+    if (!memory.chip) memory.chip.emplace(sensor);
+    if (!memory.by_height) memory.by_height.emplace(rig_.drive, sensor, Learnt{});
+    const Screened<FlowMeasurement> screened = memory.chip->read(span.to_ns, reading);
+    ++witness.readings;
+    witness.failures += screened.fault != nullptr;
+    if (screened.fault != nullptr) witness.failure = screened.fault;
+    if (!screened.value || span.seconds() > kLongestBridgedS) return;
+
+    double height_m = sensor.mount.xyz_m[2];
+    if (!sensor.flow.height_from.empty())
+      height_m += memories_[witness_index(sensor_index(rig_, sensor.flow.height_from), CameraRole::ground)]
+                      .clearance_m;
+    if (height_m <= 0) height_m = sensor.flow.focus_m;
+    // Missing rows are taken to have been like this one.
+    const double stretch = span.seconds() / screened.value->interval_s;
+    const Eigen::Vector2d angle = screened.value->travel_m * stretch;
+    const Eigen::Vector2d travel_m =
+        memory.chip->at_height(*screened.value, height_m).travel_m * stretch / memory.by_height->at(height_m);
+    Channels amounts{travel_m.x(), travel_m.y()};
+    amounts[kQuality] = screened.value->quality * span.seconds();
+    witness.motion.add(span.from_ns, span.to_ns, amounts);
+    witness.parts.add(span.from_ns, span.to_ns, {angle.x(), angle.y()});
+    witness.has_travel = true;
+  }
+
+  void record(std::size_t index, const Span& span, const AttitudeReading& reading) {
+    Witness& witness = excerpt_[index];
+    const std::optional<AttitudeMeasurement> now = AttitudeInput(*witness.sensor).read(reading).value;
+    const std::optional<AttitudeMeasurement> before = std::exchange(memories_[index].attitude, now);
+    if (!now || !before) return;
+    ++witness.readings;
+    // About the world's z, so that a world with z down shows.
+    const double turn_rad =
+        vector_from_rotation(now->world_from_body * before->world_from_body.transpose()).z();
+    witness.motion.add(span.from_ns, span.to_ns, {0, 0, 0, 0, 0, turn_rad});
   }
 
   const Rig& rig_;

@@ -14,9 +14,9 @@ void check_stamps(const Rig& rig, const std::vector<StreamClock>& clocks, Witnes
 
 /// A sensor that is of no use most of the time: a camera that sees no motion, wheels that leap, a range
 /// far from its mount's height.
-void check_health(Witness& witness, Findings& findings);
+void check_health(const Drive& drive, Witness& witness, Findings& findings);
 
-void check_imu_units(Witness& imu, const Witnesses& witnesses, Findings& findings);
+void check_imu_units(Planet planet, Witness& imu, const Witnesses& witnesses, Findings& findings);
 
 /// What is to be added to the IMU's mount so that gravity points down.
 struct Levelling {
@@ -38,6 +38,12 @@ void check_camera_direction(const Drive& drive, Witness& camera, Witnesses& witn
 
 /// Distances and angles that differ by a factor: camera height, wheel size or unit, track.
 void check_scales(const Drive& drive, Witness& wheels, Witnesses& witnesses, Findings& findings);
+
+/// A flow chip's quality, axes, signs and scale.
+void check_chip(const Drive& drive, Witness& chip, Witnesses& witnesses, Findings& findings);
+
+/// An outside attitude that does not turn with the robot.
+void check_attitude(const Witness& attitude, Witnesses& witnesses, Findings& findings);
 
 /// The camera's distance ahead of the point that the robot turns about.
 void check_camera_place(const Drive& drive, const Witness& camera, Findings& findings);

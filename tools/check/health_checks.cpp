@@ -40,16 +40,21 @@ bool tumbles(const Witness& camera) {
 
 }  // namespace
 
-void check_health(Witness& witness, Findings& findings) {
+void check_health(const Drive& drive, Witness& witness, Findings& findings) {
   const Sensor& sensor = *witness.sensor;
-  if (witness.is(SensorType::range)) check_range(witness, findings);
+  // A body with no drive may be carried, and then has its origin at its sensors.
+  const bool is_carried = drive.type == DriveType::free && sensor.mount.xyz_m[2] == 0;
+  if (witness.is(SensorType::range) && !is_carried) check_range(witness, findings);
   if (witness.readings < kFewestReadings) return;
   const double failed_pct = 100.0 * witness.failures / witness.readings;
   if (witness.is(SensorType::camera) && failed_pct > 60) {
     const std::string cause = fmt::format(
         "its {} role finds no motion in {:.0f} % of the frames ({}); if they are sharp and well lit, its "
         "place or lens is not as described",
-        witness.role == CameraRole::ground ? "ground" : "horizon", failed_pct, witness.failure);
+        witness.role == CameraRole::ground ? "ground"
+        : witness.role == CameraRole::side ? "side"
+                                           : "horizon",
+        failed_pct, witness.failure);
     findings.push_back(finding_on(sensor, Severity::fault, cause, "mount"));
     witness.dismiss();
   } else if (witness.is(SensorType::camera) && tumbles(witness)) {

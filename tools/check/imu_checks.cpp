@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "fusion/planet.h"
 #include "geometry/rotation.h"
 #include "tools/check/checks.h"
 #include "tools/check/mount_angles.h"
@@ -29,20 +30,30 @@ bool is_near(double value, double expected, double factor) {
   return value > expected / factor && value < expected * factor;
 }
 
-void check_accel_unit(Witness& imu, Findings& findings) {
+void check_accel_unit(double gravity_m_s2, Witness& imu, Findings& findings) {
   const auto force = usual_force(imu);
-  if (!force || is_near(force->norm(), kGravityMS2, 1.25)) return;
+  if (!force || is_near(force->norm(), gravity_m_s2, 1.25)) return;
   const Sensor& sensor = *imu.sensor;
   const double read = force->norm() / (sensor.imu.accel_unit == AccelUnit::g ? kGravityMS2 : 1);
-  const char* unit = is_near(read, 1, 1.25) ? "g" : is_near(read, kGravityMS2, 1.25) ? "m/s2" : nullptr;
+  const char* unit = is_near(read * kGravityMS2, gravity_m_s2, 1.25) ? "g"
+                     : is_near(read, gravity_m_s2, 1.25)             ? "m/s2"
+                                                                     : nullptr;
   if (unit) {
     const std::string cause = fmt::format("gravity reads {:.3f}, so the data looks like {}", read, unit);
     findings.push_back(finding_on(sensor, Severity::fault, cause, "accel_unit", unit));
-    imu.motion.scale(kForward, kUp, kGravityMS2 / force->norm());
+    imu.motion.scale(kForward, kUp, gravity_m_s2 / force->norm());
+    return;
+  }
+  for (const auto& [planet, name] :
+       {std::pair{Planet::earth, "earth"}, {Planet::moon, "moon"}, {Planet::mars, "mars"}}) {
+    if (!is_near(force->norm(), constants_of(planet).gravity_m_s2, 1.1)) continue;
+    findings.push_back({Severity::fault, sensor.name, fmt::format("gravity reads {:.3g} m/s2", force->norm()),
+                        "site.planet", name});
     return;
   }
   const std::string cause = fmt::format(
-      "gravity reads {:.3g}, which is neither 1 g nor 9.8 m/s2, so these are not raw accelerations", read);
+      "gravity reads {:.3g}, which is neither {:.2g} g nor {:.2g} m/s2, so these are not raw accelerations",
+      read, gravity_m_s2 / kGravityMS2, gravity_m_s2);
   findings.push_back(finding_on(sensor, Severity::fault, cause, "columns",
                                 imu.has_turn ? yaml_columns(sensor, {{"ax", "none"}}) : ""));
   imu.has_force = false;
@@ -112,8 +123,8 @@ bool gyro_is_confirmed(const Witness& imu, const Witnesses& witnesses) {
 
 }  // namespace
 
-void check_imu_units(Witness& imu, const Witnesses& witnesses, Findings& findings) {
-  check_accel_unit(imu, findings);
+void check_imu_units(Planet planet, Witness& imu, const Witnesses& witnesses, Findings& findings) {
+  check_accel_unit(constants_of(planet).gravity_m_s2, imu, findings);
   check_gyro_unit(imu, witnesses, findings);
 }
 
@@ -163,6 +174,20 @@ void check_imu_mount(const Witness& imu, const Levelling& levelling, const Witne
       rotation_from_vector({0, 0, turn_rad}) * rotation_from_vector(to_eigen(levelling.turn_rad));
   findings.push_back(finding_on(*imu.sensor, Severity::fault, cause, "mount.rpy_deg",
                                 yaml_list(corrected_rpy_deg(imu.sensor->mount, correction), 1)));
+}
+
+void check_attitude(const Witness& attitude, Witnesses& witnesses, Findings& findings) {
+  const Witness* reference = turn_reference(witnesses);
+  if (reference == nullptr) reference = travel_reference(witnesses);
+  if (reference == nullptr || attitude.readings == 0 || !turns(*reference)) return;
+  const std::vector<RatePair> pairs = paired_rates(reference->motion, attitude.motion, kWindowNs);
+  const double agreement = turn_agreement(pairs);
+  if (agreement > 0.6 || pairs.size() < 3 * kFewestWindows) return;
+  const std::string cause =
+      agreement < -0.6
+          ? fmt::format("it turns against {}, so its world or its own z points down", reference->sensor->name)
+          : fmt::format("its turns are not those of {}; angles must be in radians", reference->sensor->name);
+  findings.push_back(finding_on(*attitude.sensor, Severity::fault, cause, "columns"));
 }
 
 }  // namespace treadlight

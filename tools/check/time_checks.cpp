@@ -36,7 +36,8 @@ std::size_t main_stream(const Rig& rig, const std::vector<StreamClock>& clocks) 
     const auto alike = std::count_if(clocks.begin(), clocks.end(), [&](const StreamClock& other) {
       return std::abs(seconds_between(clock.first_ns(), other.first_ns())) < kWidestLagS;
     });
-    const bool is_sane = clock.period_s() > 1e-4 && clock.period_s() < 2;
+    const bool is_sane =
+        clock.period_s() > 1e-4 && clock.period_s() < 2 && rig.sensors[index].type != SensorType::command;
     return std::make_tuple(is_sane, alike, rig.sensors[index].type == SensorType::imu, clock.count());
   };
   std::size_t best = 0;
@@ -54,7 +55,7 @@ std::optional<Finding> clock_fault(const Sensor& sensor, const StreamClock& cloc
   if (clock.count() + clock.strays() == 0) return fault("the log has no samples of it", "source");
   if (clock.strays() > 3 * clock.count())
     return fault("most of its stamps repeat or run backwards", "columns");
-  if (clock.count() < 2) return std::nullopt;
+  if (clock.count() < 2 || sensor.type == SensorType::command) return std::nullopt;
   const bool outlasts = clock.covered_s() > 300 * main.covered_s();
   const bool is_slow = clock.period_s() > 2 && (outlasts || sensor.type != SensorType::camera);
   if (is_slow || clock.covered_s() / clock.count() < 1e-4) {
@@ -191,6 +192,8 @@ void check_stamps(const Rig& rig, const std::vector<StreamClock>& clocks, Witnes
   for (std::size_t index = 0; index < clocks.size(); ++index) {
     const Sensor& sensor = rig.sensors[index];
     std::optional<Finding> fault = clock_fault(sensor, clocks[index], rig.sensors[main], clocks[main]);
+    // A command holds until the next one, however long that takes.
+    if (!fault && sensor.type == SensorType::command) continue;
     if (!fault) fault = step_forward(sensor, clocks[index], clocks);
     if (fault) {
       findings.push_back(*fault);

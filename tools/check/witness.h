@@ -12,8 +12,9 @@
 
 namespace treadlight {
 
-/// The channels of a witness, in the body's axes. An IMU has specific force where others have velocity.
-enum Channel : std::uint8_t { kForward, kLeft, kUp, kRoll, kPitch, kTurn };
+/// The channels of a witness, in the body's axes. An IMU has specific force where others have velocity,
+/// and only a flow chip has a quality.
+enum Channel : std::uint8_t { kForward, kLeft, kUp, kRoll, kPitch, kTurn, kQuality };
 
 /// Long enough to average out noise and small lags, and short enough to tell a bend from a straight.
 constexpr std::int64_t kWindowNs = 500'000'000;
@@ -29,7 +30,8 @@ struct Witness {
   const Sensor* sensor = nullptr;
   CameraRole role = CameraRole::ground;
   Series motion;
-  Series parts;  ///< what `motion` is made from: each wheel's rim, or an odometry sensor's vx, vy and wz
+  /// What `motion` is made from: each wheel's rim, an odometry sensor's vx, vy and wz, or a chip's angles.
+  Series parts;
   std::size_t part_count = 0;
   bool has_travel = false;
   bool has_turn = false;
