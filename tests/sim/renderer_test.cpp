@@ -103,6 +103,27 @@ TEST(Renderer, NoiseHasTheStatedStrengthAndIsNewInEachFrame) {
   EXPECT_EQ(renderer.render(parked, 1).pixels, renderer.render(parked, 1).pixels);
 }
 
+TEST(Renderer, ABlockKeepsClearOfTheRouteAndShiftsByTheTravelOverItsRange) {
+  Scenery scenery;
+  scenery.grain_m = 0.02;
+  scenery.clutter = {1, 4, 8, 2, 6};
+  const World yard(1, scenery, {{0, 0, 0}});
+  ASSERT_EQ(yard.blocks().size(), 1U);
+  const Block& block = yard.blocks()[0];
+  EXPECT_GT(std::hypot(block.centre_m[0], block.centre_m[1]), 2 + block.half_size_m[0]);
+
+  // From 2 m before a face, 0.1 m to the left is 5 pixels.
+  const Renderer renderer(yard, camera(0), kWidth, kHeight);
+  const auto facing = [&](double left_m) {
+    const double back_m = block.half_size_m[0] + 2;
+    return renderer.render({{block.centre_m[0] - back_m * block.cos_yaw - left_m * block.sin_yaw,
+                             block.centre_m[1] - back_m * block.sin_yaw + left_m * block.cos_yaw, 0.7},
+                            {0, 0, std::atan2(block.sin_yaw, block.cos_yaw)}});
+  };
+  EXPECT_LT(mean_difference(facing(0), facing(0.1), 5, 0), 0.3);
+  EXPECT_GT(mean_difference(facing(0), facing(0.1), 4, 0), 2);
+}
+
 TEST(Renderer, TilesRepeatAfterTheirSide) {
   Scenery scenery;
   scenery.contrast = 0;

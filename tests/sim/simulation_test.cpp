@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "tools/sim/stock_sensors.h"
 #include "treadlight/error.h"
 
 namespace treadlight::sim {
@@ -94,6 +95,66 @@ TEST(Simulation, SamplesComeInTheOrderOfTheirStampsWithTheirLatency) {
     if (sample.sensor == 0) frames_ms.push_back((sample.time_ns - kStartNs) / 1'000'000);
   });
   EXPECT_EQ(frames_ms, (std::vector<std::int64_t>{15, 65, 115}));
+}
+
+TEST(Simulation, AtRestOnMarsFacingEastAFineImuFeelsItsGravityAndNorthOnItsLeft) {
+  Scenario scenario;
+  scenario.site = {Planet::mars, 30};
+  scenario.start_heading_deg = 90;
+  scenario.manoeuvres = {{0.1}};
+  scenario.sensors = {stock_imu()};
+  scenario.sensors[0].imu_errors = {0, 0, 0, 0, 0, 0};
+  ImuReading last;
+  simulate(scenario, 1, [&](const Sample& sample) { last = std::get<ImuReading>(sample.reading); });
+  const double spin_rad_s = 2 * M_PI / 88642.66;  // a sidereal day there
+  const Vector3 rate_rad_s = last.gyro.value_or(Vector3{});
+  EXPECT_NEAR(rate_rad_s[0], 0, 1e-10);
+  EXPECT_NEAR(rate_rad_s[1], spin_rad_s * std::sqrt(0.75), 1e-10);
+  EXPECT_NEAR(rate_rad_s[2], spin_rad_s / 2, 1e-10);
+  EXPECT_NEAR(last.accel.value_or(Vector3{})[2], 3.71, 0.02);
+}
+
+/// The counts of a chip 0.25 m above the origin over one manoeuvre and a stop, and its last quality.
+FlowReading total_flow(const Manoeuvre& manoeuvre, double counts_per_rad, double counts_per_m,
+                       double focus_m = 0) {
+  Scenario scenario;
+  scenario.manoeuvres = {manoeuvre, {1}};
+  scenario.sensors = {stock_sensor("chip", SensorType::flow, 100, {{0, 0, 0.25}, {0, 0, 90}})};
+  scenario.sensors[0].described.flow.counts_per_rad = counts_per_rad;
+  scenario.sensors[0].described.flow.counts_per_m = counts_per_m;
+  scenario.sensors[0].chip.focus_m = focus_m;
+  FlowReading total;
+  simulate(scenario, 1, [&](const Sample& sample) {
+    const auto& reading = std::get<FlowReading>(sample.reading);
+    total = {total.x_counts + reading.x_counts, total.y_counts + reading.y_counts, reading.quality};
+  });
+  return total;
+}
+
+TEST(Simulation, AChipCountsInItsOwnAxesTheTravelOrWithALensTheTravelOverItsHeight) {
+  EXPECT_NEAR(total_flow({4, 0.5}, 500, 0).y_counts, -500 * 2 / 0.25, 120);
+  EXPECT_NEAR(total_flow({4, 0.5}, 500, 0).x_counts, 0, 60);
+  EXPECT_NEAR(total_flow({4, 0.5}, 0, 8000).y_counts, -8000 * 2, 480);
+}
+
+TEST(Simulation, AChipOutOfFocusReportsPoorQualityAndReadsShort) {
+  const FlowReading blurred = total_flow({4, 0.5}, 500, 0, 0.5);
+  EXPECT_LT(blurred.quality.value_or(255), 40);
+  EXPECT_LT(std::abs(blurred.y_counts), 0.5 * 4000);
+  EXPECT_GT(total_flow({4, 0.5}, 500, 0, 0.25).quality.value_or(0), 145);
+}
+
+TEST(Simulation, OnASlopeTheBodyClimbsAndARangeSensorReadsOnlyTheLift) {
+  Scenario scenario;
+  scenario.manoeuvres = {{1}, {4, 0.5}, {1}};
+  scenario.manoeuvres[0].pitch_rad_s = -M_PI / 6;
+  scenario.manoeuvres[1].lift_m_s = 0.025;
+  scenario.sensors = {stock_sensor("height", SensorType::range, 10, {{0.4, 0, 0.3}, {}})};
+  double range_m = 0;
+  simulate(scenario, 1,
+           [&](const Sample& sample) { range_m = std::get<RangeReading>(sample.reading).range_m; });
+  EXPECT_NEAR(Motion(scenario.manoeuvres, 0).pose_at(6).position_m[2], 2 * 0.5 + 0.1, 0.005);
+  EXPECT_NEAR(range_m, 0.3 + 0.1 * std::sqrt(0.75), 0.004);
 }
 
 TEST(Simulation, AnUnknownScenarioIsAnError) { EXPECT_THROW(scenario_named("moon"), Error); }

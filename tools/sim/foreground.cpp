@@ -29,49 +29,68 @@ Foreground::Foreground(const World& world, const Eigen::Vector3d& eye_m,
 }
 
 // Seen from above, the run is a wedge, and a block lies within a circle.
-void Foreground::aim(const Eigen::Vector3d& first, const Eigen::Vector3d& last) {
+void Foreground::aim(const Eigen::Vector3d& first, const Eigen::Vector3d& last, float spread_rad) {
+  aimed_.clear();
+  whole_run_ = Face{};
+  if (all_.empty()) return;
   Eigen::Vector2d right = first.head<2>().normalized();
   Eigen::Vector2d left = last.head<2>().normalized();
   if (cross(right, left) < 0) right.swap(left);
-  aimed_.clear();
+  const Eigen::Vector2d middle = (left + right).normalized();
+  const double run_rad = (last - first).norm();
+  const double highest = std::max(first.z(), last.z()) + spread_rad;
+  bool slips_between = false;
   for (const Seen& seen : all_) {
-    if (cross(right, seen.offset_m) > -seen.radius_m && cross(seen.offset_m, left) > -seen.radius_m &&
-        seen.offset_m.dot(left + right) > -2 * seen.radius_m) {
-      aimed_.push_back(&seen);
-    }
+    if (cross(right, seen.offset_m) < -seen.radius_m || cross(seen.offset_m, left) < -seen.radius_m) continue;
+    const double ahead_m = seen.offset_m.dot(middle);
+    const Vector3& half_m = seen.block->half_size_m;
+    const bool ground_first = highest < 0 && seen.eye_m[2] + highest * (ahead_m - seen.radius_m) < -half_m[2];
+    if (ahead_m < -seen.radius_m || ground_first) continue;
+    aimed_.push_back(&seen);
+    slips_between = slips_between || 2 * std::min(half_m[0], half_m[1]) < run_rad * ahead_m;
   }
+  if (aimed_.empty()) return;
+
+  const Eigen::Vector3d down = 0.5 * spread_rad * world_from_optical_.col(1);
+  const Face face = nearest_face(first - down);
+  const bool even = !slips_between && face == nearest_face(first + down) &&
+                    face == nearest_face(last - down) && face == nearest_face(last + down);
+  whole_run_ = even ? std::optional(face) : std::nullopt;
+}
+
+Foreground::Face Foreground::nearest_face(const Eigen::Vector3d& along) const {
+  Face face;
+  double nearest_m = HUGE_VAL;
+  for (const Seen* seen : aimed_) {
+    const auto hit = seen->block->hit(seen->eye_m, seen->block->turned(plain(along)));
+    if (!hit || hit->range_m >= nearest_m) continue;
+    nearest_m = hit->range_m;
+    face = {seen, hit->face};
+  }
+  return face;
 }
 
 Foreground::Cover Foreground::cover(const Eigen::Vector3d& along, float spread_rad) const {
+  if (whole_run_)
+    return whole_run_->seen == nullptr ? Cover{} : Cover{brightness(*whole_run_, along, spread_rad), 0};
   Cover cover;
-  if (aimed_.empty()) return cover;
-  const Seen* shaded = nullptr;
-  int shaded_face = 0;
+  Face shaded;
   float shade = 0;
   for (const auto& [right, down] : kTaps) {
-    const Vector3 tap =
-        plain(along + spread_rad * (right * world_from_optical_.col(0) + down * world_from_optical_.col(1)));
-    const Seen* nearest = nullptr;
-    Block::Hit first{HUGE_VAL, 0};
-    for (const Seen* seen : aimed_) {
-      const auto hit = seen->block->hit(seen->eye_m, seen->block->turned(tap));
-      if (!hit || hit->range_m >= first.range_m) continue;
-      first = *hit;
-      nearest = seen;
-    }
-    if (nearest == nullptr) continue;
-    if (nearest != shaded || first.face != shaded_face)
-      shade = brightness(*nearest, first.face, along, spread_rad);
-    shaded = nearest;
-    shaded_face = first.face;
+    const Face face = nearest_face(
+        along + spread_rad * (right * world_from_optical_.col(0) + down * world_from_optical_.col(1)));
+    if (face.seen == nullptr) continue;
+    if (!(face == shaded)) shade = brightness(face, along, spread_rad);
+    shaded = face;
     cover.brightness += shade / kTaps.size();
     cover.open -= 1.0F / kTaps.size();
   }
   return cover;
 }
 
-float Foreground::brightness(const Seen& seen, int face, const Eigen::Vector3d& along,
-                             float spread_rad) const {
+float Foreground::brightness(const Face& shown, const Eigen::Vector3d& along, float spread_rad) const {
+  const Seen& seen = *shown.seen;
+  const int face = shown.axis;
   constexpr std::array<double, 3> kLight{0.8, 1, 1.25};
   const Block& block = *seen.block;
   const Vector3 ray = block.turned(plain(along));

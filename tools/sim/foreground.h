@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <optional>
 #include <vector>
 
 #include "tools/sim/world.h"
@@ -18,8 +19,8 @@ class Foreground {
 
   Foreground(const World& world, const Eigen::Vector3d& eye_m, const Eigen::Matrix3d& world_from_optical);
 
-  /// Picks the blocks that may show between two unit rays.
-  void aim(const Eigen::Vector3d& first, const Eigen::Vector3d& last);
+  /// Picks the blocks that may show between two unit rays, which lie a pixel beyond the run.
+  void aim(const Eigen::Vector3d& first, const Eigen::Vector3d& last, float spread_rad);
   Cover cover(const Eigen::Vector3d& along, float spread_rad) const;
 
  private:
@@ -30,12 +31,21 @@ class Foreground {
     Vector3 eye_m;  ///< in its own axes
   };
 
-  float brightness(const Seen& seen, int face, const Eigen::Vector3d& along, float spread_rad) const;
+  struct Face {
+    const Seen* seen = nullptr;  ///< null for none
+    int axis = 0;
+
+    bool operator==(const Face& other) const { return seen == other.seen && axis == other.axis; }
+  };
+
+  Face nearest_face(const Eigen::Vector3d& along) const;
+  float brightness(const Face& face, const Eigen::Vector3d& along, float spread_rad) const;
 
   const World& world_;
   Eigen::Matrix3d world_from_optical_;
   std::vector<Seen> all_;
   std::vector<const Seen*> aimed_;
+  std::optional<Face> whole_run_;  ///< where no edge crosses the run
 };
 
 }  // namespace treadlight::sim

@@ -135,8 +135,9 @@ void Renderer::add_row(const BodyPose& pose, int y, float weight, std::vector<fl
   };
   Foreground foreground(*world_, centre_m, world_from_optical);
   for (int x = 0; x < width_; ++x) {
-    if (x % kRunPx == 0) foreground.aim(along(std::max(x - 1, 0)), along(std::min(x + kRunPx, width_ - 1)));
     const float spread_rad = rays_[y * width_ + x].spread_rad;
+    if (x % kRunPx == 0)
+      foreground.aim(along(std::max(x - 1, 0)), along(std::min(x + kRunPx, width_ - 1)), spread_rad);
     if (spread_rad == 0 || pattern_.gain[y * width_ + x] == 0) continue;
     const Sight sight{*world_, centre_m, along(x), spread_rad};
     const Foreground::Cover cover = foreground.cover(sight.along, spread_rad);
