@@ -10,7 +10,8 @@ namespace treadlight {
 namespace {
 
 constexpr double kLargestRadS = 0.5;
-constexpr double kLeastRestS = 0.5;  // a shorter one may be a passing moment of a motion
+constexpr double kSpinSwingRadS = 1.5e-4;  // what the planet's spin can add as the robot faces about
+constexpr double kLeastRestS = 0.5;        // a shorter one may be a passing moment of a motion
 
 const Sensor* first_imu(const Rig& rig) {
   const auto found = std::find_if(rig.sensors.begin(), rig.sensors.end(),
@@ -64,7 +65,8 @@ GyroBias::Sums GyroBias::best() const {
   if (present_.seconds < kLeastRestS) return earlier_;
   const Eigen::Array3d change = present_.read_rad / present_.seconds - earlier_.read_rad / earlier_.seconds;
   const Eigen::Array3d noise = present_.sigma_rad_s().square() + earlier_.sigma_rad_s().square();
-  if ((change.square() > 9 * noise).any()) return present_;
+  const Eigen::Array3d by_heading(kSpinSwingRadS, kSpinSwingRadS, 0);
+  if ((change.abs() > 3 * noise.sqrt() + by_heading).any()) return present_;
   return {earlier_.read_rad + present_.read_rad, earlier_.variance + present_.variance,
           earlier_.body_from_odom_s + present_.body_from_odom_s, earlier_.seconds + present_.seconds};
 }

@@ -19,6 +19,7 @@ constexpr int kTurn = Portion::kTurn;
 
 constexpr double kLongestBridgeS = 0.5;  // between two samples that still tell what lay between them
 constexpr double kSetSpeedPerRootM = 0.1;
+constexpr double kStrayingPerRootM = 0.05;  // from one floor to another, by table 1 of Nagatani et al.
 constexpr double kCameraPerRootM = 0.003;
 constexpr double kOutsideHeadingPerRootS = 0.02;  // as a share of the sensor's accuracy
 
@@ -83,7 +84,9 @@ void TravelSource::add(std::int64_t time_ns, const TravelMeasurement& measuremen
   Portion portion;
   if (travel.forward_m) portion.set(kForward, forward_m, variance(traction_.forward, traction_.turning / 2));
   if (travel.left_m || (travel.forward_m && rolls_forward_))
-    portion.set(kLeft, left_m, variance(traction_.across, traction_.turning / 2));
+    portion.set(
+        kLeft, left_m,
+        variance(traction_.across, traction_.turning / 2) + squared(kStrayingPerRootM) * std::abs(left_m));
   if (travel.turn_rad)
     portion.set(kTurn, *travel.turn_rad, variance(traction_.across, traction_.turning) / squared(lever_m_));
   tally.add(time_ns, in_body_frame(portion));

@@ -1,0 +1,1 @@
+treadlight_test(classic SOURCES estimator_test.cpp formulas_test.cpp LINK treadlight_fusion treadlight_host treadlight_sim)

@@ -124,9 +124,11 @@ TEST_F(System, ASeedGivesTheSameBytesAgainAndAnotherSeedOthers) {
   const auto everything = [&](std::uint64_t seed) {
     sim::write_log(scenario, seed, folder.path("log"));
     EXPECT_EQ(replay().status, 0);
+    std::string report = folder.read("out/report.html");
+    const std::size_t timing = report.find("<section id=\"timing\"");
+    report.erase(timing, report.find('\n', timing) - timing);
     return std::vector{files_in("log/frames/down").rbegin()->second, folder.read("log/imu.csv"),
-                       folder.read("log/wheels.csv"), folder.read("out/odometry.csv"),
-                       folder.read("out/report.html")};
+                       folder.read("log/wheels.csv"), folder.read("out/odometry.csv"), report};
   };
   const auto first = everything(5);
   const auto other = everything(6);
