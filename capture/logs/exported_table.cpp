@@ -15,10 +15,15 @@ constexpr int kMaxPathWords = 4;
 ExportedTable::ExportedTable(const Table& table, std::vector<std::string> chosen_headers)
     : chosen_headers_(std::move(chosen_headers)) {
   const std::vector<std::string>& header = table.layout().header;
-  const std::string first = header.empty() ? "" : lower_case(header[0]);
-  if (first == kRostopicTime) {
+  const auto marked_time = [&](std::string_view mark, int unit_exponent) {
+    for (std::size_t i = 0; i < header.size(); ++i) {
+      if (lower_case(header[i]) == mark) time_ = {i, unit_exponent};
+    }
+    return time_.has_value();
+  };
+  if (marked_time(kRostopicTime, 0)) {
     add_rostopic_fields(table);
-  } else if (first == kPlotJugglerTime) {
+  } else if (marked_time(kPlotJugglerTime, 9)) {
     add_plotjuggler_fields(header);
   } else {
     add_plain_fields(header);
@@ -31,19 +36,21 @@ void ExportedTable::add_rostopic_fields(const Table& table) {
   std::vector<std::string> row = table.first_row();
   row.resize(header.size());
   std::map<std::string, std::string> joint_by_number;
-  time_ = {0, 0};
-  for (std::size_t i = 1; i < header.size(); ++i) {
+  for (std::size_t i = 0; i < header.size(); ++i) {
     const std::string path = lower_case(header[i].substr(header[i].find('.') + 1));
     const std::size_t digits = path.find_last_not_of("0123456789") + 1;
     const std::string array = path.substr(0, digits);
-    const std::string number = path.substr(digits);
     fields_.emplace(path, i);
+    if (digits < path.size()) fields_.emplace(array + "." + path.substr(digits), i);
+    if (digits < path.size() && array == "name") joint_by_number[path.substr(digits)] = row[i];
     if (path == "header.stamp" && row[i] != "0") time_ = {i, 0};
-    if (number.empty()) continue;
-    fields_.emplace(std::string(array).append(".").append(number), i);
-    if (array == "name") joints_.push_back(joint_by_number[number] = row[i]);
-    if (joint_by_number.count(number) != 0)
-      fields_.emplace(array + "." + lower_case(joint_by_number[number]), i);
+  }
+  for (const auto& [number, joint] : joint_by_number) {
+    joints_.push_back(joint);
+    for (const std::string array : {"position.", "velocity.", "effort."}) {
+      for (const std::size_t column : find(array + number))
+        fields_.emplace(array + lower_case(joint), column);
+    }
   }
 }
 
@@ -54,8 +61,7 @@ void ExportedTable::add_plotjuggler_fields(const std::vector<std::string>& heade
                        [&](const std::string& chosen) { return starts_with(lower_case(chosen), topic); });
   };
   const bool takes_any = !is_chosen("/");
-  time_ = {0, 9};
-  for (std::size_t i = 1; i < header.size(); ++i) {
+  for (std::size_t i = 0; i < header.size(); ++i) {
     std::string topic = lower_case(header[i]);
     std::string path;
     for (int words = 1; words <= kMaxPathWords && topic.find('/') != std::string::npos; ++words) {
@@ -76,22 +82,26 @@ void ExportedTable::add_plotjuggler_fields(const std::vector<std::string>& heade
 // only EuRoC's count, whose units are known.
 void ExportedTable::add_plain_fields(const std::vector<std::string>& header) {
   const std::map<std::string, int> exponents = {{"s", 9}, {"ms", 6}, {"us", 3}, {"ns", 0}};
+  std::optional<std::size_t> timestamp;
+  bool is_euroc = false;
   for (std::size_t i = 0; i < header.size(); ++i) {
     const std::size_t open = std::min(header[i].find_first_of("[("), header[i].size());
     const std::string name = lower_case(trimmed(header[i].substr(0, open)));
+    const std::string key = header_key(name);
+    if (key == "timestamp") timestamp = i;
     if (open == header[i].size()) {
       if (name != "data") fields_.emplace(name, i);
       continue;
     }
     if (name.find("_rs_") == 1) {
       fields_.emplace(name, i);
-      time_ = {0, 0};  // whose header has no unit in the truth's table
+      is_euroc = true;
     }
-    const std::string key = header_key(name);
     const auto unit = exponents.find(header_key(header[i].substr(open + 1, header[i].size() - open - 2)));
     if (!time_ && unit != exponents.end() && (key == "t" || key == "time" || key == "timestamp"))
       time_ = {i, unit->second};
   }
+  if (!time_ && is_euroc && timestamp) time_ = {*timestamp, 0};  // its truth's header has no unit
 }
 
 std::vector<std::size_t> ExportedTable::find(const std::string& path) const {

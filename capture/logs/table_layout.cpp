@@ -116,6 +116,11 @@ Cells header_cells(std::string_view line, char separator) {
   return cells;
 }
 
+bool is_exporters_time(std::string_view cell) {
+  return lower_case(cell) == kRostopicTime || lower_case(cell) == kPlotJugglerTime ||
+         header_key(cell) == "timestamp[ns]";
+}
+
 std::optional<std::size_t> find_named_header(const std::vector<std::string>& lines, char separator,
                                              const std::vector<std::string>& expected_headers) {
   std::set<std::string> expected;
@@ -125,7 +130,7 @@ std::optional<std::size_t> find_named_header(const std::vector<std::string>& lin
   for (std::size_t i = 0; i < lines.size(); ++i) {
     std::set<std::string> found;
     const Cells cells = header_cells(lines[i], separator);
-    if (lower_case(cells[0]) == kRostopicTime || lower_case(cells[0]) == kPlotJugglerTime) return i;
+    if (std::any_of(cells.begin(), cells.end(), is_exporters_time)) return i;
     if (2 * count_numeric(cells) > count_filled(cells)) continue;  // a row of data with a label
     for (const std::string_view cell : cells) {
       if (!is_numeric(cell) && expected.count(header_key(cell)) != 0) found.insert(header_key(cell));

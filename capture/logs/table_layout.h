@@ -8,7 +8,7 @@
 
 namespace treadlight {
 
-/// The first header in the tables of `rostopic echo -p` and of PlotJuggler.
+/// The time's header in the tables of `rostopic echo -p` and of PlotJuggler.
 constexpr std::string_view kRostopicTime = "%time";
 constexpr std::string_view kPlotJugglerTime = "__time";
 

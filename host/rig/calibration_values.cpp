@@ -57,8 +57,9 @@ Values read_rows(const std::string& text, const std::string& path) {
 
 bool is_kitti(const Values& rows) {
   return std::any_of(rows.begin(), rows.end(), [](const auto& row) {
-    const std::size_t count = row.second.numbers.size();
-    return starts_with(row.first, "prect") || (count > 1 && row.first.size() == 2 && row.first[0] == 'p');
+    const std::vector<double>& numbers = row.second.numbers;
+    const bool is_row = numbers.size() > 1 && std::isfinite(numbers[1]);
+    return is_row && (starts_with(row.first, "prect") || (row.first.size() == 2 && row.first[0] == 'p'));
   });
 }
 
@@ -83,8 +84,8 @@ class YamlFlattener {
     try {
       add_map(YAML::Load(text), "", 0);
     } catch (const YAML::Exception& error) {
-      throw Error(fmt::format("{}:{}: not valid YAML ({}); restore the file", path_, error.mark.line + 1,
-                              printable(error.msg)));
+      throw Error(fmt::format("{}:{}: not valid YAML ({}); check brackets and quotes, and indent with spaces",
+                              path_, error.mark.line + 1, printable(error.msg)));
     }
   }
 
@@ -135,13 +136,14 @@ void CalibrationValue::require(bool good, const std::string& what) const {
 
 CalibrationValues::CalibrationValues(const std::string& path) : path_(path) {
   const std::string text = read_small_text(path);
+  if (text.empty()) throw Error(path + ": is empty; restore the file");
   if (const std::size_t first = text.find_first_not_of(" \t\n");
       first != std::string::npos && text[first] == '<') {
     add_element(parse_xml(text, path), "", path, values_);
     return;
   }
   values_ = read_rows(text, path);
-  if (is_kitti(values_)) return;
+  if (text.find('[') == std::string::npos && is_kitti(values_)) return;  // else a row may be a line of a list
   values_.clear();
   YamlFlattener(path, values_).read(text);
 }

@@ -36,6 +36,13 @@ def test_rostopic_joints_go_by_their_names(read, table):
     assert read(log, "w: {type: wheels, unit: rad, reading: velocity}", DIFFERENTIAL).of("w") == [[T, 4, 3, None]]
 
 
+def test_exported_columns_may_have_been_moved(read, table):
+    log = table("field.position1,field.position0,field.name1,field.name0,%time", f"2,1,left,right,{T}")
+    assert read(log, "w: {type: wheels}", DIFFERENTIAL).of("w") == [[T, 2, 1, None]]
+    log = table("w_RS_S_z [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_x [rad s^-1],#timestamp [ns]", "-,-,-,-", f"3,2,1,{T}")
+    assert read(log, "i: {type: imu}").of("i") == [[T, 1, 2, 3, None, None, None]]
+
+
 def test_plotjuggler_topics_share_a_table_with_empty_cells(read, table):
     log = table(
         "__time,/a/linear/x,/a/angular/z,/b/linear/x,/b/angular/z,/joints/left/position,/joints/right/position",

@@ -7,6 +7,7 @@
 
 #include "capture/logs/usual_fields.h"
 #include "host/rig/calibration_file.h"
+#include "text/timestamps.h"
 #include "text/words.h"
 #include "treadlight/error.h"
 
@@ -102,6 +103,19 @@ void set_lens(const CameraFacts& camera, DraftBlock& sensor) {
                    : camera.lens_origin);
 }
 
+void set_timing(const CameraFacts& camera, const RigDraft& draft, DraftBlock& sensor) {
+  const LogStream& stream = *camera.candidate.stream;
+  const bool has_times = stream.clock.count() > 0;
+  if (!has_times) sensor.guess("fps", "30", "the frames have no times; give their rate, or times: FILE");
+  const bool starts_at_zero = !has_times || (stream.type == "video" && stream.times_file.empty());
+  if (starts_at_zero && draft.start_ns.value_or(0) != 0) {
+    sensor.guess("time_offset_s", format_time(draft.start_ns.value_or(0)),
+                 "the first frame is taken to come with the first sample");
+  } else if (camera.time_offset_s != 0 && std::abs(camera.time_offset_s) < 1e9) {
+    sensor.set("time_offset_s", yaml_number(camera.time_offset_s), camera.lens_origin);
+  }
+}
+
 struct CameraMount {
   Transform body_from_camera;
   std::string guess;  ///< empty if it is known
@@ -166,8 +180,7 @@ void guess_cameras(const std::vector<CameraFacts>& cameras, RigDraft& draft) {
                                           : view[0] > 0.7 ? "front"
                                                           : "camera",
                                           "camera", camera.candidate);
-    if (camera.candidate.stream->clock.count() == 0)
-      sensor.guess("fps", "30", "the frames have no times; give their rate, or times: FILE");
+    set_timing(camera, draft, sensor);
     sensor.set("roles",
                looks_down    ? "[ground]"
                : sees_ground ? "[horizon, ground]"
@@ -176,8 +189,6 @@ void guess_cameras(const std::vector<CameraFacts>& cameras, RigDraft& draft) {
     set_lens(camera, sensor);
     if (mount.guess.empty()) sensor.set("mount", yaml_mount(mount.body_from_camera), "from tf or the URDF");
     if (!mount.guess.empty()) sensor.guess("mount", yaml_mount(mount.body_from_camera), mount.guess);
-    if (camera.time_offset_s != 0 && std::abs(camera.time_offset_s) < 1e9)
-      sensor.set("time_offset_s", yaml_number(camera.time_offset_s), camera.lens_origin);
 
     const auto is_alike = [&](const Vector3& other) {
       return view[0] * other[0] + view[1] * other[1] + view[2] * other[2] > 0.85;

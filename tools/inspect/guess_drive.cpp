@@ -59,7 +59,11 @@ void set_drive_of_wheels(const WheelFacts& wheels, double radius_m, bool moves_s
   } else if (count == 2) {
     draft.drive.set("type", "differential", "or skid, or tracked");
   } else {
-    draft.drive.guess("type", is_mecanum ? "mecanum" : "skid", "four wheels are skid, mecanum or ackermann");
+    draft.drive.guess("type",
+                      is_mecanum     ? "mecanum"
+                      : draft.is_car ? "ackermann"
+                                     : "skid",
+                      "four wheels are skid, mecanum or ackermann");
   }
   if (wheels.unit != WheelUnit::m)
     set_length(draft.drive, "wheel_radius_m", wheels.radius_m, radius_m, "measure it");

@@ -109,7 +109,7 @@ void guess_imus(const std::optional<Vector3>& ahead_in_imu, RigDraft& draft) {
     set_units(imu, sensor);
     if (sensor.is_used()) set_noise(draft, *imu.candidate.stream, sensor);
     if (imu.mount) {
-      sensor.set("mount", yaml_mount(*imu.mount), "from tf or the URDF");
+      sensor.set("mount", yaml_mount(*imu.mount), "of the frame " + imu.candidate.stream->frame);
     } else {
       // The two halves of one unit share a mount.
       imu.mount = imu.has_accel() ? Transform{level(imu.up())} : draft.body_from_imu.value_or(Transform{});

@@ -56,7 +56,8 @@ void guess_flow_and_range(RigDraft& draft) {
                  "measure it, and check which way its x points");
     if (!range_name.empty())
       sensor.guess("height_from", range_name, "it is taken to look down beside the chip");
-    if (draft.measures_travel) sensor.leave_out("its scale and mount are not known; give those to use it");
+    if (draft.measures_travel || &chip != chips.data())
+      sensor.leave_out("its scale and mount are not known; give those to use it");
   }
 }
 
@@ -73,7 +74,7 @@ void guess_truth(RigDraft& draft) {
                 {"goal", "amcl", "slam", "odom", "odometry", "trajectory", "estimate"});
     if (!is_named && is_an_estimate) continue;
     DraftBlock& truth = draft.truth.emplace("truth");
-    truth.set_source(stream, {});
+    truth.set_source(stream, draft.columns_of(pose));
     if (!is_named) truth.leave_out("these are poses, but the log does not say that they are true ones");
     draft.mentioned.insert(stream.name);
     return;

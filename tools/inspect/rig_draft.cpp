@@ -96,6 +96,12 @@ std::vector<Candidate> RigDraft::candidates(std::optional<SensorType> type) cons
   return found;
 }
 
+std::map<std::string, std::string> RigDraft::columns_of(const Candidate& candidate) const {
+  std::map<std::string, std::string> columns = candidate.offer.columns;
+  if (uses_bag_time && candidate.stream->stamp_lead_s != 0) columns["t"] = kBagTime;
+  return columns;
+}
+
 DraftBlock& RigDraft::add_sensor(const std::string& name, const std::string& type,
                                  const Candidate& candidate) {
   std::string free_name = name;
@@ -104,9 +110,8 @@ DraftBlock& RigDraft::add_sensor(const std::string& name, const std::string& typ
     free_name = name + std::to_string(number);
   DraftBlock& sensor = sensors.emplace_back(free_name);
   sensor.set("type", type);
-  std::map<std::string, std::string> columns = candidate.offer.columns;
-  if (uses_bag_time && candidate.stream->stamp_lead_s != 0) columns["t"] = kBagTime;
-  sensor.set_source(*candidate.stream, columns);
+  sensor.set_source(*candidate.stream, columns_of(candidate));
+  if (!start_ns && candidate.stream->clock.count() > 0) start_ns = candidate.stream->clock.first_ns();
   mentioned.insert(candidate.stream->name);
   mentioned.insert(candidate.stream->times_file);
   return sensor;

@@ -56,6 +56,8 @@ struct RigDraft {
   /// Those with the most samples first. No type is the truth.
   std::vector<Candidate> candidates(std::optional<SensorType> type) const;
 
+  std::map<std::string, std::string> columns_of(const Candidate& candidate) const;
+
   /// With its type and source, and under a name that is still free. The reference lasts until the next call.
   DraftBlock& add_sensor(const std::string& name, const std::string& type, const Candidate& candidate);
 
@@ -68,7 +70,8 @@ struct RigDraft {
   std::string base_frame;
   Transform body_from_base;
   std::optional<Transform> body_from_imu;
-  bool measures_travel = false;  ///< by wheels, odometry or a flow chip
+  std::optional<std::int64_t> start_ns;  ///< of the first sensor that has times
+  bool measures_travel = false;          ///< by wheels, odometry or a flow chip
   bool is_car = false;
   bool uses_bag_time = false;  ///< since the sensors' own stamps are on different clocks
 

@@ -25,7 +25,7 @@ constexpr std::size_t kTimedRows = 200;
 std::string find_header(const Words& header, const Words& kinds, const Words& axes) {
   for (const std::string& text : header) {
     const Words words = words_of(text.substr(0, text.find_first_of("[(")));
-    if (has_any(words, {"bias", "cov", "covariance", "std", "var", "cmd", "command"})) continue;
+    if (has_any(words, {"bias", "cov", "covariance", "std", "var", "cmd", "command", "twist"})) continue;
     if (has_any(words, kinds) && (axes.empty() || has_any(words, axes))) return text;
     for (const std::string& kind : kinds) {
       if (!axes.empty() && has_any(words, {kind + axes[0]})) return text;
@@ -50,8 +50,16 @@ void map_axes(const Words& header, const std::string& letter, const Words& kinds
 Columns likely_columns(SensorType type, const Words& header, const Words& file_words) {
   Columns columns;
   if (type == SensorType::imu) {
-    map_axes(header, "g", {"g", "gyro", "gyr", "gyroscope", "angular", "omega", "w"}, columns);
+    // Bare "x y z" are what the file's name says.
+    const Words bare = {"x", "y", "z"};
+    const bool has_speeds = !find_header(header, {"vx"}, {}).empty();
+    if (!has_speeds)
+      map_axes(header, "g", {"g", "gyro", "gyr", "gyroscope", "angular", "omega", "w"}, columns);
     map_axes(header, "a", {"a", "acc", "accel", "acceleration", "accelerometer"}, columns);
+    if (columns.empty() && has_any(file_words, {"gyro", "gyr", "gyroscope"}))
+      map_axes(header, "g", bare, columns);
+    if (columns.empty() && has_any(file_words, {"acc", "accel", "accelerometer"}))
+      map_axes(header, "a", bare, columns);
   } else if (type == SensorType::wheels) {
     Words measured;
     std::copy_if(header.begin(), header.end(), std::back_inserter(measured), [](const std::string& text) {
@@ -133,22 +141,21 @@ double likely_time_unit(const std::string& path, const Words& header, std::size_
 void find_time(const std::string& path, const TableRecords& records, LogStream& stream) {
   if (records.exported().time()) return;
   const Words& header = records.table().layout().header;
-  const std::string text =
-      records.has("t")
-          ? "t"
-          : find_header(
-                header,
-                {"t", "time", "timestamp", "stamp", "ts", "sec", "secs", "seconds", "millis", "micros"}, {});
+  if (const auto whole = records.table().find("s"), part = records.table().find("ns"); whole && part) {
+    stream.source.columns = {{"t", "s"}, {"nsec", "ns"}};
+    return;
+  }
+  const Words names = {"t", "time", "timestamp", "stamp", "ts", "sec", "secs", "seconds", "millis", "micros"};
+  const std::string text = records.has("t") ? "t" : find_header(header, names, {});
   if (text != "t") stream.source.columns["t"] = text.empty() ? "1" : text;
-  if (const std::string nanoseconds = find_header(header, {"nsec", "nsecs", "nanosec"}, {});
-      !nanoseconds.empty() && nanoseconds != text)
-    stream.source.columns["nsec"] = nanoseconds;
+  const std::string nanoseconds = find_header(header, {"nsec", "nsecs", "nanosec"}, {});
+  if (!nanoseconds.empty() && nanoseconds != text) stream.source.columns["nsec"] = nanoseconds;
+
   const Words words = words_of(text);
   double& unit_s = stream.source.seconds_per_time_unit;
-  unit_s = has_any(words, {"ms", "millis"})   ? 1e-3
-           : has_any(words, {"us", "micros"}) ? 1e-6
-           : has_any(words, {"ns"})           ? 1e-9
-                                              : 1;
+  if (has_any(words, {"ms", "millis"})) unit_s = 1e-3;
+  if (has_any(words, {"us", "micros"})) unit_s = 1e-6;
+  if (has_any(words, {"ns"}) || (!text.empty() && text == nanoseconds)) unit_s = 1e-9;
   if (unit_s != 1 || has_any(words, {"s", "sec", "secs", "seconds"})) return;
   unit_s = likely_time_unit(path, header, text.empty() ? 0 : records.table().find(text).value_or(0));
   if (unit_s != 1) stream.time_guess = "from the size of the stamps";
@@ -172,7 +179,7 @@ std::optional<LogStream> survey_table(const std::string& path, const std::string
     for (Record record; records.next(record); ++stream.count) {
       if (record.fault.empty()) stream.clock.tick(record.time_ns);
     }
-    if (stream.clock.count() == 0) return std::nullopt;
+    if (2 * (stream.clock.count() + stream.clock.strays()) <= stream.count) return std::nullopt;  // prose
     if (stream.clock.strays() > stream.clock.count()) stream.clock = {};  // that column is no time
     if (stream.clock.count() > 0) add_offers(path, first_look.table().layout().header, stream);
   } catch (const Error&) {
