@@ -30,6 +30,10 @@ RimReading WheelCounter::read(std::int64_t time_ns, const WheelReading& reading)
   for (std::size_t i = 0; i < reading.count; ++i) {
     Wheel& wheel = wheels_[i];
     double value = reading.values[i];
+    // Ticks that come in fractions are a mere unit of angle, and one of them is not the resolution.
+    if (settings_.unit == WheelUnit::ticks && settings_.reading != WheelQuantity::velocity &&
+        value != std::round(value))
+      settings_.unit = WheelUnit::rad;
     if (settings_.reading == WheelQuantity::velocity) {
       const double claimed_m_s = value * metres_per_unit_;
       if (std::abs(claimed_m_s) > kTopSpeedMS) {
