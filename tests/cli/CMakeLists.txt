@@ -6,3 +6,4 @@ add_dependencies(treadlight_program_fixture treadlight)
 treadlight_test(cli
   SOURCES bad_input_test.cpp flow_test.cpp run_test.cpp trajectory_files_test.cpp
   LINK treadlight_cli treadlight_reference treadlight_program_fixture)
+treadlight_pytest(cli test_run_options.py)

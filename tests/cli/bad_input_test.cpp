@@ -34,7 +34,7 @@ class BadInput : public Program {
 TEST_F(BadInput, Arguments) {
   expect_refusal(call({}), {"no command"});
   expect_refusal(call({"rum"}), {"did you mean \"run\"?"});
-  expect_refusal(call({"run", "log", "--out", "out"}), {"--rig is required"});
+  expect_refusal(call({"run", "log", "--rig", "rig.yaml"}), {"--out is required"});
   expect_refusal(call({"run", "log", "--rigg", "rig.yaml", "--out", "out"}), {"did you mean \"--rig\"?"});
   expect_refusal(call({"run", "log", "--rig", "rig.yaml", "--out", ""}), {"--out"});
   expect_refusal(run({"second_log"}), {"does not expect \"second_log\""});

@@ -1,0 +1,1 @@
+treadlight_pytest(report .)

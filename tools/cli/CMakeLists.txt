@@ -23,6 +23,7 @@ treadlight_layer(cli
     nlohmann_json::nlohmann_json
     treadlight_capture
     treadlight_check
+    treadlight_guess
     treadlight_host
     treadlight_metrics
     treadlight_pictures

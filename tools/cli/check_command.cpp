@@ -16,7 +16,7 @@ namespace treadlight {
 namespace {
 
 /// The Odometer is there for its camera front ends, and for its count of bad samples.
-Summary replay(const RunRequest& request, const Rig& rig, Checker& checker) {
+Summary replay(const RunRequest& request, const Rig& rig, Checker& checker, std::vector<std::string>& notes) {
   OdometerCore odometer(rig, {request.backend, {}}, [&](auto&&... seen) { checker.add(seen...); });
   LogReader log(request.log, rig, request.threads);
   ProgressBar progress("Checking");
@@ -25,6 +25,7 @@ Summary replay(const RunRequest& request, const Rig& rig, Checker& checker) {
     checker.add(*sample);
     progress.show(log.fraction_read());
   }
+  notes = log.warnings();
   Summary summary = odometer.summary();
   const std::vector<SkippedByReason> skipped = log.skipped();
   for (std::size_t sensor = 0; sensor < skipped.size(); ++sensor) {
@@ -45,10 +46,12 @@ std::string sensor_line(const Sensor& sensor, const StreamClock& clock, const Se
 int check(const RunRequest& request) {
   const Rig rig = load_rig(request.rig, request.overrides);
   Checker checker(rig);
-  const Summary summary = replay(request, rig, checker);
+  std::vector<std::string> notes;
+  const Summary summary = replay(request, rig, checker, notes);
   for (std::size_t sensor = 0; sensor < rig.sensors.size(); ++sensor) {
     fmt::print("{}\n", sensor_line(rig.sensors[sensor], checker.clock(sensor), summary.sensors[sensor]));
   }
+  for (const std::string& note : notes) fmt::print("note: {}\n", printable(note));
   int faults = 0;
   for (const Finding& finding : checker.findings()) {
     faults += finding.severity == Severity::fault;

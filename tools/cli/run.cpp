@@ -10,8 +10,10 @@
 
 #include "capture/logs/log_reader.h"
 #include "capture/logs/truth_reader.h"
+#include "capture/recording/trajectory_bag.h"
 #include "host/odometer_core.h"
 #include "host/rig/rig_paths.h"
+#include "host/rig/rig_text.h"
 #include "text/words.h"
 #include "tools/cli/interruption.h"
 #include "tools/cli/kitti_poses.h"
@@ -20,6 +22,7 @@
 #include "tools/cli/run_record.h"
 #include "tools/cli/summary_json.h"
 #include "tools/cli/trajectory_files.h"
+#include "tools/inspect/guess_rig.h"
 
 namespace treadlight {
 namespace {
@@ -46,12 +49,29 @@ std::string log_name(const std::string& log) {
   return (path.has_filename() ? path : path.parent_path()).filename().string();
 }
 
+/// The guesses are printed at once, since a wrong one may be why the run fails.
+Rig rig_for(const RunRequest& request, std::vector<std::string>& guesses) {
+  if (!request.rig.empty()) return load_rig(request.rig, request.overrides);
+  const GuessedRig guessed = guess_rig(request.log);
+  Rig rig = load_rig_text(guessed.text, "the guessed rig", request.overrides);
+  std::string names;
+  for (const Sensor& sensor : rig.sensors) names += (names.empty() ? "" : ", ") + sensor.name;
+  std::printf("No --rig was given, so one was made from the log, with: %s\n", printable(names).c_str());
+  for (const std::string& guess : guessed.guesses) {
+    std::printf("  guessed: %s\n", printable(guess).c_str());
+    guesses.push_back(guess);
+  }
+  std::printf("To correct it, save it with treadlight init.\n");
+  std::fflush(stdout);
+  return rig;
+}
+
 // Inputs are opened before outputs, so that bad input leaves not even a folder behind.
 class Run {
  public:
   explicit Run(const RunRequest& request)
       : request_(request),
-        rig_(load_rig(request.rig, request.overrides)),
+        rig_(rig_for(request, summary_.guesses)),
         odometer_(rig_, odometer_options(request), [this](auto&&... seen) { record_.add(seen...); }),
         record_(rig_),
         log_(request.log, rig_, request.threads),
@@ -62,12 +82,14 @@ class Run {
         report_(output_path("report.html")),
         trajectory_(tum_, csv_, [this](const State& state) { write_extras(state); }) {
     if (request.kitti) kitti_.emplace(rig_, open_extra("poses.kitti.txt"));
+    if (request.mcap) bag_.emplace(open_extra("trajectory.mcap"));
   }
 
   RunSummary run() {
     replay();
     Stopwatch stage;
     summarise();
+    if (bag_) bag_->finish();
     summary_.times.report_s += stage.lap();
     summary_.times.total_s = total_.lap();
     report_.write(record_.page(log_name(request_.log), summary_));
@@ -93,6 +115,7 @@ class Run {
 
   void write_extras(const State& state) {
     if (kitti_) kitti_->add(state);
+    if (bag_) bag_->add(state);
   }
 
   void replay() {
@@ -116,6 +139,7 @@ class Run {
   void summarise() {
     summary_.odometer = odometer_.summary();
     summary_.trajectory = trajectory_.finish();
+    summary_.warnings = log_.warnings();
     const std::vector<SkippedByReason> skipped = log_.skipped();
     for (std::size_t i = 0; i < rig_.sensors.size(); ++i) {
       summary_.sensor_names.push_back(rig_.sensors[i].name);
@@ -144,6 +168,7 @@ class Run {
 
   const RunRequest& request_;
   Stopwatch total_;
+  RunSummary summary_;
   Rig rig_;
   OdometerCore odometer_;
   RunRecord record_;
@@ -156,8 +181,8 @@ class Run {
   OutputFile report_;
   std::list<OutputFile> extras_;
   std::optional<KittiPoses> kitti_;
+  std::optional<TrajectoryBag> bag_;
   TrajectoryFiles trajectory_;
-  RunSummary summary_;
 };
 
 }  // namespace

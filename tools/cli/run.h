@@ -14,13 +14,14 @@ struct Skipped;
 
 struct RunRequest {
   std::string log;
-  std::string rig;
+  std::string rig;  ///< empty to guess one from the log
   std::string out;
   BackendChoice backend = BackendChoice::automatic;
   int threads = 2;
   std::vector<std::string> overrides{};  ///< each "a.b.c=value"
   std::string learnt{};                  ///< an earlier summary.json, or empty
   bool kitti = false;                    ///< also write poses.kitti.txt
+  bool mcap = false;                     ///< also write trajectory.mcap
 };
 
 /// Replays a log through an Odometer, writes the outputs, and prints warnings and a summary.

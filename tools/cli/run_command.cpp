@@ -7,7 +7,7 @@
 namespace treadlight {
 
 Argument log_argument(RunRequest& request) {
-  return {"LOG", "The log's folder, or its one table or video", &request.log, Need::required};
+  return {"LOG", "A bag, a log's folder, or its one table or video", &request.log, Need::required};
 }
 
 Argument rig_argument(RunRequest& request) {
@@ -25,14 +25,16 @@ Command run_command() {
   return {"run",
           "Turn a log into a trajectory and a report",
           {log_argument(*request),
-           rig_argument(*request),
+           {"--rig", "The file that describes the robot; without it, one is guessed as init would",
+            &request->rig, Need::optional, "RIG"},
            {"--out", "The folder for the results", &request->out, Need::required, "DIR"},
            backend_argument(backend.get()),
            {"--threads", "With 2 or more, frames are decoded ahead", &request->threads, Need::optional, "N"},
            set_argument(*request),
            {"--learnt", "Start from the values in an earlier summary.json", &request->learnt, Need::optional,
             "FILE"},
-           {"--kitti", "Also write poses.kitti.txt", &request->kitti}},
+           {"--kitti", "Also write poses.kitti.txt", &request->kitti},
+           {"--mcap", "Also write trajectory.mcap, with Odometry and tf", &request->mcap}},
           [request, backend] {
             if (request->threads < 1) throw Error("--threads cannot be 0; give 1 or more");
             request->backend = backend_from_name(*backend);

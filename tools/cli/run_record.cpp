@@ -128,6 +128,7 @@ std::string RunRecord::page(const std::string& title, const RunSummary& summary)
                 parts.learnt_names};
   report.title = title;
   report.warnings = summary.warnings;
+  for (const std::string& guess : summary.guesses) report.warnings.push_back("Guessed: " + guess);
   report.has_fault = parts.has_fault;
   for (std::size_t sensor = 0; sensor < parts.rig.sensors.size(); ++sensor) {
     const StreamClock& clock = parts.checker.clock(sensor);

@@ -26,6 +26,7 @@ struct RunSummary {
   std::string against_truth;  ///< a sentence or two; empty without a truth
   StageTimes times;
   std::vector<std::string> warnings;
+  std::vector<std::string> guesses;  ///< in a rig that was made from the log
 };
 
 /// A few lines for the terminal.

@@ -77,6 +77,7 @@ std::string summary_json(const RunSummary& summary) {
     json["learnt"][name]["sigma"] = learnt.sigma;
   }
   json["warnings"] = summary.warnings;
+  json["guesses"] = summary.guesses;
   Json& times = json["timing"];
   times["read_s"] = to_micros(summary.times.read_s);
   times["cameras_s"] = to_micros(summary.times.cameras_s);

@@ -99,7 +99,7 @@ SampleFrames::SampleFrames(const Rig& rig) {
   if (cameras.empty()) return;
   shown_per_camera_ = std::min(kMostPerCamera, kMostFrames / cameras.size());
   for (const std::size_t sensor : cameras)
-    by_sensor_.emplace(sensor, Thinned<SampleFrame>(2 * shown_per_camera_, kFirstPeriodNs));
+    by_sensor_.emplace(sensor, Thinned<SampleFrame>(2 * shown_per_camera_ + 2, kFirstPeriodNs));
 }
 
 bool SampleFrames::wants(std::size_t sensor, std::int64_t time_ns) const {
@@ -126,9 +126,11 @@ std::vector<const SampleFrame*> SampleFrames::chosen() const {
   std::vector<const SampleFrame*> frames;
   for (const auto& camera : by_sensor_) {
     const std::vector<SampleFrame>& kept = camera.second.items();
-    const std::size_t shown = std::min(shown_per_camera_, kept.size());
+    // A camera's first frame has nothing to be matched with.
+    const std::size_t first = kept.size() > 1 ? 1 : 0;
+    const std::size_t shown = std::min(shown_per_camera_, kept.size() - first);
     for (std::size_t index = 0; index < shown; ++index)
-      frames.push_back(&kept[middle_of_part(index, shown, kept.size())]);
+      frames.push_back(&kept[first + middle_of_part(index, shown, kept.size() - first)]);
   }
   return frames;
 }

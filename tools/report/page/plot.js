@@ -207,7 +207,7 @@ class TimePlot extends Plot {
       return [series.y ?? [], ...bands];
     });
     this.view = { x, y: lanes ? [0, lanes] : padded(extent(lists, this.first, this.last), leastSpan) };
-    this.drawAxes(70, lanes ? 0 : 24, " s");
+    this.drawAxes(70, lanes ? 0 : 18, " s");
   }
 
   path(values, longestGap = 0) {
