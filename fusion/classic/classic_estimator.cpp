@@ -38,10 +38,9 @@ class ClassicEstimator final : public Estimator {
 
   bool add(const Measurement& measurement) override {
     begin(measurement.time_ns);
-    witnesses_.add(measurement, navigator_.gyro_offset_rad_s());
     if (std::holds_alternative<FrameMeasurement>(measurement.value))
       frame_ns_[measurement.sensor] = measurement.time_ns;
-    return true;
+    return witnesses_.add(measurement, navigator_.gyro_offset_rad_s());
   }
 
   State state(std::int64_t time_ns) override;

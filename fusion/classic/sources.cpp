@@ -18,6 +18,10 @@ constexpr int kLeft = Portion::kLeft;
 constexpr int kTurn = Portion::kTurn;
 
 constexpr double kLongestBridgeS = 0.5;  // between two samples that still tell what lay between them
+constexpr double kGyroDoubtRadS = 0.03;
+constexpr double kGyroDoubt = 0.05;
+// Errors that last, taken as noise: each is the error after one metre or radian.
+constexpr double kWheelSizePerRootM = 0.025;
 constexpr double kSetSpeedPerRootM = 0.1;
 constexpr double kStrayingPerRootM = 0.05;  // from one floor to another, by table 1 of Nagatani et al.
 constexpr double kCameraPerRootM = 0.003;
@@ -63,7 +67,7 @@ TravelSource::TravelSource(const Drive& drive, const Sensor& sensor, const Learn
       lever_m_(turning_lever_m(drive)),
       rolls_forward_(rolls_forward(drive.type)) {
   if (sensor.type == SensorType::odometry) mount_ = sensor.mount;
-  if (sensor.type == SensorType::camera) traction_.forward = kSetSpeedPerRootM;
+  traction_.forward = sensor.type == SensorType::camera ? kSetSpeedPerRootM : kWheelSizePerRootM;
   const auto angle = learnt.find("sensors." + sensor.name + ".straying_angle_deg");
   if (angle == learnt.end() || std::isnan(angle->second.value)) return;
   if (!(angle->second.value > 10 && angle->second.value < 80)) throw unfit_learnt(angle->first);
@@ -88,7 +92,9 @@ void TravelSource::add(std::int64_t time_ns, const TravelMeasurement& measuremen
         kLeft, left_m,
         variance(traction_.across, traction_.turning / 2) + squared(kStrayingPerRootM) * std::abs(left_m));
   if (travel.turn_rad)
-    portion.set(kTurn, *travel.turn_rad, variance(traction_.across, traction_.turning) / squared(lever_m_));
+    portion.set(kTurn, *travel.turn_rad,
+                variance(traction_.across, traction_.turning) / squared(lever_m_) +
+                    squared(traction_.track_sigma) * std::abs(*travel.turn_rad));
   tally.add(time_ns, in_body_frame(portion));
 }
 
@@ -107,17 +113,23 @@ Portion TravelSource::in_body_frame(Portion portion) const {
   return portion;
 }
 
-RoleSource::RoleSource(const Sensor& camera) : place_m_(to_eigen(camera.mount.xyz_m)) {}
+RoleSource::RoleSource(const Sensor& camera, CameraRole role)
+    : place_m_(to_eigen(camera.mount.xyz_m)), role_(role) {}
 
-void RoleSource::add(std::int64_t time_ns, const Observation& observation) {
+bool RoleSource::add(std::int64_t time_ns, const Observation& observation, const Portion& rotation) {
   Portion portion;
   const std::optional<CameraMotion>& motion = observation.motion;
   if (motion && key_from_last_) portion = portion_of(inverse(*key_from_last_) * motion->step, *motion);
   const bool sound = portion.sum.allFinite() && portion.variance.allFinite();
-  tally.add(time_ns, sound ? portion : Portion{});
+  const double allowed_rad = kGyroDoubtRadS * seconds_between(tally.last_ns(), time_ns) +
+                             kGyroDoubt * std::abs(rotation.sum.z()) + 3 * std::sqrt(portion.variance[kTurn]);
+  const bool contradicted = role_ == CameraRole::horizon && portion.has(kTurn) && rotation.share.z() == 1 &&
+                            std::abs(portion.sum[kTurn] - rotation.sum.z()) > allowed_rad;
+  tally.add(time_ns, sound && !contradicted ? portion : Portion{});
   key_from_last_.reset();
   if (motion) key_from_last_ = motion->step;
   if (observation.is_key) key_from_last_ = CameraStep{};
+  return !contradicted;
 }
 
 Portion RoleSource::portion_of(const CameraStep& step, const CameraMotion& motion) const {

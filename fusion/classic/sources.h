@@ -61,8 +61,10 @@ class TravelSource {
 /// A camera's `ground` or `horizon` role, from frame to frame.
 class RoleSource {
  public:
-  explicit RoleSource(const Sensor& camera);
-  void add(std::int64_t time_ns, const Observation& observation);
+  RoleSource(const Sensor& camera, CameraRole role);
+  /// `rotation` is a gyro's since the frame before. Gives false for a horizon that it contradicts, as when
+  /// the patches lie on something that moves.
+  bool add(std::int64_t time_ns, const Observation& observation, const Portion& rotation);
 
   Tally tally;
 
@@ -70,6 +72,7 @@ class RoleSource {
   Portion portion_of(const CameraStep& step, const CameraMotion& motion) const;
 
   Eigen::Vector3d place_m_;
+  CameraRole role_;
   std::optional<CameraStep> key_from_last_;
 };
 

@@ -74,13 +74,14 @@ void Witnesses::open(const Rig& rig, std::size_t index, const Learnt& learnt) {
       const CameraRole role = sensor.camera.roles[i];
       if (role == CameraRole::side)
         tallies_[side].push_back(&entry.travel.emplace(rig.drive, sensor, learnt).tally);
-      if (role == CameraRole::ground) tallies_[floor].push_back(&entry.roles[i].emplace(sensor).tally);
-      if (role == CameraRole::horizon) tallies_[horizon].push_back(&entry.roles[i].emplace(sensor).tally);
+      if (role == CameraRole::ground) tallies_[floor].push_back(&entry.roles[i].emplace(sensor, role).tally);
+      if (role == CameraRole::horizon)
+        tallies_[horizon].push_back(&entry.roles[i].emplace(sensor, role).tally);
     }
   }
 }
 
-void Witnesses::add(const Measurement& measurement, const Vector3d& gyro_offset_rad_s) {
+bool Witnesses::add(const Measurement& measurement, const Vector3d& gyro_offset_rad_s) {
   Entry& entry = entries_[measurement.sensor];
   const std::int64_t time_ns = measurement.time_ns;
   if (const auto* imu = std::get_if<ImuMeasurement>(&measurement.value); imu && entry.imu) {
@@ -98,22 +99,26 @@ void Witnesses::add(const Measurement& measurement, const Vector3d& gyro_offset_
     }
   }
   if (const auto* flow = std::get_if<FlowMeasurement>(&measurement.value); flow && entry.chip) {
-    add_flow(*entry.chip, time_ns, *flow, gyro_offset_rad_s);
+    const Span span{time_ns - whole_ns(flow->interval_s), time_ns};
+    entry.chip->add(time_ns, *flow,
+                    rotation_over(span, gyro_offset_rad_s).or_else(over(wheels, span).turn_alone()).sum);
   }
+  bool believed = true;
   if (const auto* frame = std::get_if<FrameMeasurement>(&measurement.value)) {
     for (std::size_t i = 0; i < entry.roles.size(); ++i) {
-      if (std::optional<RoleSource>& role = entry.roles[i]) role->add(time_ns, frame->roles[i]);
+      std::optional<RoleSource>& role = entry.roles[i];
+      if (!role) continue;
+      const Portion rotation = rotation_over({role->tally.last_ns(), time_ns}, gyro_offset_rad_s);
+      believed = role->add(time_ns, frame->roles[i], rotation) && believed;
     }
   }
+  return believed;
 }
 
-void Witnesses::add_flow(ChipSource& source, std::int64_t time_ns, const FlowMeasurement& flow,
-                         const Vector3d& gyro_offset_rad_s) const {
-  const Span span{time_ns - whole_ns(flow.interval_s), time_ns};
+Portion Witnesses::rotation_over(const Span& span, const Vector3d& gyro_offset_rad_s) const {
   Portion rates = over(gyro, span);
-  rates.sum -= rates.share * gyro_offset_rad_s.array() * flow.interval_s;
-  source.add(time_ns, flow,
-             over(outside_turn, span).or_else(rates).or_else(over(wheels, span).turn_alone()).sum);
+  rates.sum -= rates.share * gyro_offset_rad_s.array() * span.seconds();
+  return over(outside_turn, span).or_else(rates);
 }
 
 Portion Witnesses::over(Kind kind, const Span& span) const {

@@ -18,8 +18,9 @@ class Witnesses {
   Witnesses(const Witnesses&) = delete;
   Witnesses& operator=(const Witnesses&) = delete;
 
-  /// `gyro_offset_rad_s` is what the gyro reads when the robot does not turn.
-  void add(const Measurement& measurement, const Eigen::Vector3d& gyro_offset_rad_s);
+  /// `gyro_offset_rad_s` is what the gyro reads when the robot does not turn. Gives false if the measurement
+  /// was set aside.
+  bool add(const Measurement& measurement, const Eigen::Vector3d& gyro_offset_rad_s);
 
   const std::vector<const Tally*>& of(Kind kind) const { return tallies_[kind]; }
   bool has(Kind kind) const { return !of(kind).empty(); }
@@ -49,8 +50,8 @@ class Witnesses {
   };
 
   void open(const Rig& rig, std::size_t index, const Learnt& learnt);
-  void add_flow(ChipSource& source, std::int64_t time_ns, const FlowMeasurement& flow,
-                const Eigen::Vector3d& gyro_offset_rad_s) const;
+  /// By an outside attitude or a gyro.
+  Portion rotation_over(const Span& span, const Eigen::Vector3d& gyro_offset_rad_s) const;
 
   bool rolls_forward_;
   double outside_sigma_rad_ = 0;

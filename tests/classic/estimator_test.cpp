@@ -136,7 +136,7 @@ TEST_F(Classic, AParkedRobotStaysPutAndItsGyroBiasIsFound) {
   int count = 0;
   for (Sample& sample : input) {
     if (auto* imu = std::get_if<ImuReading>(&sample.reading))
-      mean_rad_s += ((*imu->gyro)[2] - mean_rad_s) / ++count;
+      mean_rad_s += (imu->gyro.value_or(Vector3{})[2] - mean_rad_s) / ++count;
     // A chip that creeps by 1 mm/s.
     if (auto* flow = std::get_if<FlowReading>(&sample.reading)) flow->x_counts += 0.2;
   }
@@ -247,6 +247,32 @@ TEST_F(Classic, TheWheelsTakeOverFromSensorsThatDie) {
   run(rig(), input);
   EXPECT_EQ(at(10).status, Status::degraded);
   EXPECT_LT(end_error_m(), 0.15);
+}
+
+TEST_F(Classic, BadSamplesAndASilenceOfEverySensorCostLittle) {
+  scenario.manoeuvres = {{2}, {20, 0.5}, {1}};
+  scenario.sensors = {sim::stock_imu(100), sim::stock_encoders(), chip("chip", 0)};
+  sim::Random random(1, 0);
+  std::vector<Sample> input;
+  for (Sample sample : samples()) {
+    const double time_s = 1e-9 * (sample.time_ns - sim::kStartNs);
+    if (time_s > 8 && time_s < 9.5) continue;
+    if (time_s > 15) sample.time_ns -= 3'600'000'000'000;
+    const double bad = random.uniform() < 0.5 ? NAN : 1e30;
+    if (random.uniform() < 0.01) {
+      if (auto* imu = std::get_if<ImuReading>(&sample.reading)) imu->gyro = Vector3{0, 0, bad};
+      if (auto* wheels = std::get_if<WheelReading>(&sample.reading)) wheels->values[1] = bad;
+      if (auto* flow = std::get_if<FlowReading>(&sample.reading)) flow->x_counts = bad;
+    }
+    input.push_back(sample);
+    if (random.uniform() < 0.01) input.push_back(sample);
+  }
+  run(rig(), input);
+  for (const State& state : states) {
+    for (const double value : state.pose_covariance) ASSERT_TRUE(std::isfinite(value));
+  }
+  EXPECT_LT(end_error_m(), 0.4);
+  EXPECT_LT(end_error_deg(), 1);
 }
 
 TEST_F(Classic, AnOdometrySensorIsReadThroughItsMount) {

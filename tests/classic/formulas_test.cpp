@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 #include <complex>
 
+#include "fusion/classic/classic_estimator.h"
 #include "fusion/classic/floor_fusion.h"
 #include "fusion/classic/reckoning.h"
 #include "fusion/classic/tally.h"
@@ -152,6 +153,55 @@ TEST(TiltFilter, TheAccelerometerPassesAButterworthAndTheGyroItsComplement) {
     EXPECT_NEAR(std::abs(low) * std::sqrt(1 + std::pow(frequency_hz / 0.05, 4)), 1, 0.01) << frequency_hz;
     EXPECT_NEAR(std::abs(low + roll_response(frequency_hz, true) - 1.0), 0, 0.002) << frequency_hz;
   }
+}
+
+/// Four seconds at 1 m/s and 0.3 rad/s, on wheels that claim 0.5 rad/s. `seen_rad` is the horizon's turn in
+/// each tenth of a second. Gives x, y and heading.
+Vector3d hybrid_pose(const std::vector<std::optional<double>>& seen_rad, bool with_gyro = false) {
+  Rig rig;
+  rig.drive = {DriveType::differential, 0.1, 0.5, 0, {}};
+  rig.sensors.resize(3);
+  rig.sensors[0].type = SensorType::wheels;
+  rig.sensors[1].type = SensorType::camera;
+  rig.sensors[1].camera.roles = {CameraRole::horizon};
+  const auto estimator = make_classic_estimator(rig, {});
+  State state;
+  for (std::size_t frame = 0; frame <= seen_rad.size(); ++frame) {
+    const std::int64_t time_ns = frame * 100 * kMs;
+    FrameMeasurement picture;
+    picture.roles[0].is_key = true;
+    if (const auto turn_rad = frame > 0 ? seen_rad[frame - 1] : std::nullopt) {
+      CameraMotion& motion = picture.roles[0].motion.emplace();
+      motion.step.earlier_from_later = rotation_from_vector({0, 0, *turn_rad});
+      motion.information.bottomRightCorner<3, 3>() = 1e7 * Matrix3d::Identity();
+    }
+    if (with_gyro) estimator->add({2, time_ns, ImuMeasurement{Vector3d(0, 0, 0.31), std::nullopt}});
+    estimator->add(
+        {0, time_ns, TravelMeasurement{frame > 0 ? BodyTravel{0.1, std::nullopt, 0.05} : BodyTravel{}}});
+    estimator->add({1, time_ns, picture});
+    state = estimator->state(time_ns);
+  }
+  return {state.position_m[0], state.position_m[1],
+          2 * std::atan2(state.odom_from_body.z, state.odom_from_body.w)};
+}
+
+TEST(HybridPose, TheWheelsStepIsLaidHalfwayThroughTheTurnThatTheCameraSaw) {
+  Vector3d wanted = Vector3d::Zero();
+  for (int i = 0; i < 40; ++i)
+    wanted += Vector3d(0.1 * std::cos(wanted.z() + 0.015), 0.1 * std::sin(wanted.z() + 0.015), 0.03);
+  EXPECT_LT((hybrid_pose(std::vector<std::optional<double>>(40, 0.03)) - wanted).norm(), 0.001);
+}
+
+TEST(HybridPose, FramesWithoutAVoteTakeTheWheelsTurn) {
+  std::vector<std::optional<double>> seen_rad(40, 0.03);
+  seen_rad[10] = seen_rad[11] = seen_rad[20] = std::nullopt;
+  EXPECT_NEAR(hybrid_pose(seen_rad).z(), 37 * 0.03 + 3 * 0.05, 1e-3);
+}
+
+TEST(HybridPose, AGyroStandsInOnlyWhereTheCameraIsFarFromIt) {
+  std::vector<std::optional<double>> seen_rad(40, 0.03);
+  std::fill_n(seen_rad.begin() + 10, 10, 0);
+  EXPECT_NEAR(hybrid_pose(seen_rad, true).z(), 30 * 0.03 + 10 * 0.031, 1e-3);
 }
 
 TEST(Tally, SharesReadingsOutOverTimeAndLeavesGapsOpen) {
