@@ -347,6 +347,8 @@ def test_files_beside_the_rig_are_found_from_the_new_folder(calibrate, treadligh
 
 def test_what_cannot_be_calibrated_is_refused_and_nothing_is_written(calibrate, log, off_log, tmp_path):
     assert "shows nothing to calibrate" in calibrate(truth=None, status=2)
+    assert "no sensor's times meet" in calibrate(truth={"source": "truth.csv", "time_offset_s": 500}, status=2)
+    assert "scales" in calibrate(sensors={"wheels": {**WHEELS, "scales": [1]}}, status=2)
     swapped = {**WHEELS, "columns": {"left": "right", "right": "left"}}
     assert "sensors.wheels is left alone, since" in calibrate(sensors={"wheels": swapped}, status=2)
     assert "it reads 3.8" in calibrate(drive={**DIFFERENTIAL, "wheel_radius_m": 0.4}, status=2)

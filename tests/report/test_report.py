@@ -34,14 +34,14 @@ def run(treadlight, log, sensors, **more):
     return log / "out" / "report.html"
 
 
-def straight(treadlight, log, truth=None, name="wheels"):
+def straight(treadlight, log, truth=None, name="wheels", mount=None):
     """Ten seconds along x at 1 m/s, by the wheels. `truth` is rows of t, x, y and yaw."""
     t = np.arange(100, 110.001, 0.02)
     table(log / "wheels.csv", "t,left,right", t, t - 100, t - 100)
     if truth is None:
         return run(treadlight, log, {name: WHEELS})
     table(log / "truth.csv", "t,x,y,yaw", *np.transpose(truth))
-    return run(treadlight, log, {name: WHEELS}, truth="truth.csv")
+    return run(treadlight, log, {name: WHEELS}, truth={"source": "truth.csv", "mount": mount})
 
 
 def headline(page):
@@ -92,9 +92,10 @@ def test_a_truth_that_covers_part_of_the_run_is_judged_on_that_part(treadlight, 
     assert (float(error_mm), float(path_m)) == pytest.approx((400, 4), rel=0.04)
 
 
-def test_zeros_before_the_truths_first_fix_do_not_turn_it(treadlight, tmp_path):
+@pytest.mark.parametrize("mount", [None, {"xyz_m": [0.1, 0.2, 0]}])
+def test_zeros_before_the_truths_first_fix_do_not_turn_it(treadlight, tmp_path, mount):
     truth = [(100, 0, 0, 0), (100.1, 0, 0, 0), (100.2, 3, 0.2, math.pi / 2), (110, 3, 10, math.pi / 2)]
-    assert re.match(r"Ended \d mm from the truth", headline(straight(treadlight, tmp_path, truth)))
+    assert re.match(r"Ended \d mm from the truth", headline(straight(treadlight, tmp_path, truth, mount=mount)))
 
 
 @pytest.mark.parametrize(("true_m", "grade"), [(10.05, "good"), (10.5, "caution"), (15, "bad")])

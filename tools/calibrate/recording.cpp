@@ -102,6 +102,16 @@ bool stays_put(const Tally& tally) {
   return true;
 }
 
+bool meets_the_truth(const Recording& recording) {
+  const std::vector<Tally::Span>& truth = recording.testimonies.back().tally.spans();
+  return !truth.empty() && std::any_of(recording.testimonies.begin(), recording.testimonies.end() - 1,
+                                       [&](const Testimony& other) {
+                                         const std::vector<Tally::Span>& own = other.tally.spans();
+                                         return !own.empty() && own.front().first < truth.back().second &&
+                                                truth.front().first < own.back().second;
+                                       });
+}
+
 }  // namespace
 
 Recording record(const std::string& log, const Rig& rig, BackendChoice backend) {
@@ -113,15 +123,18 @@ Recording record(const std::string& log, const Rig& rig, BackendChoice backend) 
     if (!start_ns) start_ns = step->from_ns;
     add_step(*step, *start_ns, recording.testimonies[step->sensor]);
   };
-  // The odometer is there for its camera front ends.
+  // The odometer is there for its camera front ends, and to refuse a first sample that does not fit the rig.
   OdometerCore odometer(rig, {backend, {}}, [&](auto&&... seen) { take(steps.add(seen...)); });
   const bool has_camera = std::any_of(rig.sensors.begin(), rig.sensors.end(),
                                       [](const Sensor& sensor) { return sensor.type == SensorType::camera; });
   LogReader reader(log, rig, 2);
   const Trajectory truth = read_truth(log, rig, recording.warnings);
+  std::vector<bool> is_heard(rig.sensors.size());
   ProgressBar progress("Reading");
   while (const Sample* sample = reader.next()) {
-    if (has_camera) push_from_log(odometer, *sample, reader, log);
+    const bool is_first = !is_heard[sample->sensor];
+    is_heard[sample->sensor] = true;
+    if (has_camera || is_first) push_from_log(odometer, *sample, reader, log);
     take(steps.add(*sample));
     add_noise(*sample, rig.sensors[sample->sensor].imu, recording.testimonies[sample->sensor]);
     progress.show(reader.fraction_read());
@@ -129,6 +142,9 @@ Recording record(const std::string& log, const Rig& rig, BackendChoice backend) 
   if (has_camera) recording.learnt = odometer.summary().learnt;
   if (start_ns) add_truth(truth, *start_ns, recording.testimonies.back());
   for (const std::string& warning : reader.warnings()) recording.warnings.push_back(warning);
+  if (!truth.empty() && !meets_the_truth(recording))
+    recording.warnings.push_back(
+        log + ": no sensor's times meet the truth's; check its time_unit and time_offset_s");
   const std::vector<SkippedByReason> skipped = reader.skipped();
   for (std::size_t sensor = 0; sensor < skipped.size(); ++sensor) {
     for (const auto& reason : skipped[sensor])

@@ -2,6 +2,7 @@ find_package(nlohmann_json 3.7 REQUIRED)
 
 treadlight_layer(cli
   SOURCES
+    body_truth.cpp
     check_command.cpp
     command.cpp
     demo_command.cpp

@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "capture/logs/truth_reader.h"
 #include "host/odometer_core.h"
 #include "tools/check/checker.h"
-#include "tools/evaluate/pose.h"
+#include "tools/cli/body_truth.h"
 #include "tools/report/report.h"
 #include "tools/report/verdict.h"
 #include "tools/report/wheels_alone.h"
@@ -102,12 +101,12 @@ void RunRecord::finish(RunSummary& summary, TruthReader* truth) {
     last.sensors[sensor].dropped = parts.snapshots.items().back().sensors[sensor].dropped;
   parts.snapshots.items().push_back(std::move(last));
 
-  const Pose marker_from_body = inverse(pose_of(parts.rig.truth_mount));
+  std::optional<BodyTruth> body;
+  if (truth != nullptr) body.emplace(*truth, parts.rig.truth_mount);
   parts.trace.finish([&]() -> std::optional<Waypoint> {
-    const std::optional<TruePose> pose = truth != nullptr ? truth->next() : std::nullopt;
-    if (!pose) return std::nullopt;
-    const Pose body = Pose{pose->position_m, pose->world_from_body} * marker_from_body;
-    return waypoint_of(pose->time_ns, body.position_m, body.orientation);
+    const std::optional<TimedPose> next = body ? body->next() : std::nullopt;
+    if (!next) return std::nullopt;
+    return waypoint_of(next->time_ns, next->pose.position_m, next->pose.orientation);
   });
   if (const auto errors = truth_errors(parts.trace.points())) {
     summary.against_truth = to_text(*errors);

@@ -61,10 +61,12 @@ Evaluation evaluate_files(const EvalRequest& request, std::vector<std::string>& 
   const std::optional<Trajectory> estimate = read_kitti_poses(request.estimate);
   const std::optional<Trajectory> truth =
       request.rig.empty() ? read_kitti_poses(request.truth) : std::nullopt;
-  if (!estimate && !truth) {
-    return evaluate(read_truth(request.estimate, poses_in(""), warnings),
-                    read_truth(request.truth, rig_for_truth(request), warnings), options);
-  }
+  // A file that cannot be read at all says so first.
+  const Trajectory timed_estimate =
+      estimate ? Trajectory() : read_truth(request.estimate, poses_in(""), warnings);
+  const Trajectory timed_truth =
+      truth ? Trajectory() : read_truth(request.truth, rig_for_truth(request), warnings);
+  if (!estimate && !truth) return evaluate(timed_estimate, timed_truth, options);
   if (!estimate) {
     throw Error(
         request.truth +

@@ -6,10 +6,10 @@
 #include <cmath>
 #include <sstream>
 
-#include "capture/logs/truth_reader.h"
 #include "text/line_reader.h"
 #include "text/numbers.h"
 #include "text/words.h"
+#include "tools/cli/body_truth.h"
 #include "tools/cli/run.h"
 #include "treadlight/error.h"
 
@@ -38,10 +38,9 @@ std::optional<Pose> kitti_row(const std::string& line) {
 
 Trajectory read_truth(const std::string& log, const Rig& rig, std::vector<std::string>& warnings) {
   TruthReader reader(log, rig);
-  const Pose marker_from_body = inverse(pose_of(rig.truth_mount));
+  BodyTruth body(reader, rig.truth_mount);
   Trajectory poses;
-  while (const std::optional<TruePose> pose = reader.next())
-    poses.push_back({pose->time_ns, Pose{pose->position_m, pose->world_from_body} * marker_from_body});
+  while (const std::optional<TimedPose> pose = body.next()) poses.push_back(*pose);
   if (reader.skipped().count > 0) warnings.push_back(skip_warning("poses", reader.skipped()));
   return poses;
 }

@@ -14,7 +14,7 @@
 namespace treadlight {
 namespace {
 
-constexpr double kTruthSmoothingS = 0.1;  // to either side; differences of a truth are noisy
+constexpr double kTruthSmoothingS = 0.2;  // to either side; differences of a truth are noisy
 constexpr std::array<const char*, 3> kDirections{"forward", "left", "turn"};
 
 using Fields = std::vector<std::pair<const char*, std::string>>;

@@ -30,13 +30,6 @@ Waypoint between(const Waypoint& a, const Waypoint& b, std::int64_t time_ns) {
           a.yaw_rad + share * std::remainder(b.yaw_rad - a.yaw_rad, 2 * M_PI)};
 }
 
-/// A localiser logs the origin until it has its first fix, and then leaps.
-bool was_placeholder(const Waypoint& before, const Waypoint& after) {
-  const double step_s = (after.time_ns - before.time_ns) * 1e-9;
-  const bool leaps = std::hypot(after.x_m, after.y_m) > 60 * step_s || std::abs(after.yaw_rad) > 4 * step_s;
-  return leaps && before.x_m == 0 && before.y_m == 0 && before.yaw_rad == 0;
-}
-
 /// `pose` under the rigid motion that takes `from` to `to`.
 Waypoint carried(const Waypoint& pose, const Waypoint& from, const Waypoint& to) {
   const double turn_rad = to.yaw_rad - from.yaw_rad;
@@ -112,10 +105,6 @@ void Trace::finish(const std::function<std::optional<Waypoint>()>& next_truth) {
   std::optional<Waypoint> after = next_truth();
   Waypoint before = after.value_or(Waypoint());
   for (auto point = points.begin(); after && point != points.end(); after = next_truth()) {
-    if (was_placeholder(before, *after)) {
-      before = *after;
-      for (TracePoint& traced : points) traced.truth.reset();
-    }
     const bool is_gap = seconds_between(before.time_ns, after->time_ns) > kLongestTruthGapS;
     for (; point != points.end() && point->time_ns <= after->time_ns; ++point) {
       if (point->time_ns >= before.time_ns && (!is_gap || point->time_ns == after->time_ns))
