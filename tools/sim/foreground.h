@@ -39,7 +39,7 @@ class Foreground {
   };
 
   Face nearest_face(const Eigen::Vector3d& along) const;
-  float brightness(const Face& face, const Eigen::Vector3d& along, float spread_rad) const;
+  float brightness(const Face& shown, const Eigen::Vector3d& along, float spread_rad) const;
 
   const World& world_;
   Eigen::Matrix3d world_from_optical_;
