@@ -155,6 +155,22 @@ def test_mecanum_wheels_and_their_straying_angle(calibrate, log, strafing):
         assert result.left_alone("sensors.wheels.learnt.straying_angle_deg")
 
 
+def test_an_omni_drives_radii_and_size(calibrate, log):
+    drive = Drive(strafing=0.4, seconds=90)
+    angles = {"a": 0, "b": 120, "c": 240}
+    places = {name: np.exp(1j * np.radians(angle)) for name, angle in angles.items()}
+    rims = {name: ((drive.vx + 1j * drive.vy) / place).imag + 0.21 * drive.wz for name, place in places.items()}
+    drive.wheels(log, [0.1, 0.103, 0.101], **rims)
+    drive.truth(log)
+    wheels = {
+        name: {"x_m": 0.2 * float(place.real), "y_m": 0.2 * float(place.imag), "heading_deg": angles[name] + 90}
+        for name, place in places.items()
+    }
+    result = calibrate(drive={"type": "omni", "wheel_radius_m": 0.1, "wheels": wheels})
+    assert radii(result) == approx([0.1, 0.103, 0.101], rel=0.002)
+    assert result.sensors["wheels"]["learnt"]["turn_scale"]["value"] == approx(0.2 / 0.21, rel=0.003)
+
+
 def test_a_tricycles_wheelbase_and_steering_offset(calibrate, log):
     drive = Drive()
     steering = 0.6 * drive.wave()
@@ -222,7 +238,8 @@ def test_an_odometry_sensors_scales_go_into_learnt(calibrate, log):
 
 
 @pytest.mark.unsanitized
-def test_a_cameras_height_yaw_and_lag(calibrate, log):
+@pytest.mark.parametrize(("rig_pitch", "tolerance"), [(90, 0.3), (87, 1)])
+def test_a_cameras_mount_and_lag(calibrate, log, rig_pitch, tolerance):
     drive = Drive(seconds=24)
     drive.differential(log)
     drive.truth(log)
@@ -239,11 +256,11 @@ def test_a_cameras_height_yaw_and_lag(calibrate, log):
         floor.transform((160, 120), Image.AFFINE, terms, Image.BICUBIC).save(log / "frames" / f"{stamp_ns}.pgm")
     camera = {"type": "camera", "roles": ["ground"], "source": "frames"}
     camera["intrinsics"] = {"fx": 160, "fy": 160, "cx": 79.5, "cy": 59.5}
-    camera["mount"] = {"xyz_m": [0.17, 0, 0.6], "rpy_deg": [0, 90, 0]}
+    camera["mount"] = {"xyz_m": [0.17, 0, 0.6], "rpy_deg": [0, rig_pitch, 0]}
     camera = calibrate(sensors={"wheels": WHEELS, "down": camera}).sensors["down"]
     assert camera["mount"]["xyz_m"] == approx([0.2, 0, 0.63], abs=0.005)
     roll, pitch, yaw = camera["mount"]["rpy_deg"]
-    assert (pitch, yaw - roll) == approx((90, 2), abs=0.3)
+    assert (pitch, yaw - roll) == approx((90, 2), abs=tolerance)
     assert camera["time_offset_s"] == approx(-0.03, abs=0.005)
 
 

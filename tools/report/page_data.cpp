@@ -225,6 +225,7 @@ class PageData {
     std::vector<std::string> items;
     for (const SampleFrame* frame : report_.frames) {
       std::vector<std::string> matches;
+      matches.reserve(frame->matches.size());
       for (const FrameMatch& match : frame->matches) {
         matches.push_back(
             list({number(match.key_x_px, 1), number(match.key_y_px, 1), number(match.now_x_px, 1),
