@@ -18,6 +18,7 @@ constexpr double kGravityMS2 = 9.80665;
 constexpr double kLongestTruthStepS = 1.5;
 constexpr double kTopSpeedMS = 150;
 constexpr double kSlopeChordM = 1;
+constexpr double kLeastGain = 0.2;
 constexpr double kShortestRestS = 10;
 constexpr double kMostDisturbedShare = 0.1;
 constexpr double kLargestGyroBiasRadS = 0.1;
@@ -102,6 +103,20 @@ bool stays_put(const Tally& tally) {
   return true;
 }
 
+/// What the log alone says. The filter expects a good rig, and would make up only a part of a large error.
+Learnt without_prior(const Learnt& learnt, const Learnt& prior) {
+  Learnt shown;
+  for (const auto& [name, after] : learnt) {
+    const auto before = prior.find(name);
+    if (before == prior.end()) continue;
+    const double gain = 1 - std::pow(after.sigma / before->second.sigma, 2);
+    if (gain > kLeastGain)
+      shown[name] = {before->second.value + (after.value - before->second.value) / gain,
+                     after.sigma / std::sqrt(gain)};
+  }
+  return shown;
+}
+
 bool meets_the_truth(const Recording& recording) {
   const std::vector<Tally::Span>& truth = recording.testimonies.back().tally.spans();
   return !truth.empty() && std::any_of(recording.testimonies.begin(), recording.testimonies.end() - 1,
@@ -125,6 +140,7 @@ Recording record(const std::string& log, const Rig& rig, BackendChoice backend) 
   };
   // The odometer is there for its camera front ends, and to refuse a first sample that does not fit the rig.
   OdometerCore odometer(rig, {backend, {}}, [&](auto&&... seen) { take(steps.add(seen...)); });
+  const Learnt prior = odometer.summary().learnt;
   const bool has_camera = std::any_of(rig.sensors.begin(), rig.sensors.end(),
                                       [](const Sensor& sensor) { return sensor.type == SensorType::camera; });
   LogReader reader(log, rig, 2);
@@ -139,7 +155,7 @@ Recording record(const std::string& log, const Rig& rig, BackendChoice backend) 
     add_noise(*sample, rig.sensors[sample->sensor].imu, recording.testimonies[sample->sensor]);
     progress.show(reader.fraction_read());
   }
-  if (has_camera) recording.learnt = odometer.summary().learnt;
+  if (has_camera) recording.learnt = without_prior(odometer.summary().learnt, prior);
   if (start_ns) add_truth(truth, *start_ns, recording.testimonies.back());
   for (const std::string& warning : reader.warnings()) recording.warnings.push_back(warning);
   if (!truth.empty() && !meets_the_truth(recording))

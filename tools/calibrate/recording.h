@@ -24,7 +24,7 @@ struct Testimony {
 /// One log, as far as a calibration needs it. Its times count from the first sample.
 struct Recording {
   std::vector<Testimony> testimonies;  ///< in the order of Rig::sensors, and then the truth's
-  Learnt learnt;                       ///< by the filter, for a rig with a camera
+  Learnt learnt;                       ///< what the filter found in it, for a rig with a camera
   std::vector<std::string> warnings;
 };
 

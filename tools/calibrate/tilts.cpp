@@ -13,6 +13,7 @@ constexpr double kWindowS = 1;
 constexpr double kCrossedAxesDeg = 0.3;  // within a gyro, which is no fault of its mount
 constexpr double kLeastCameraSigmaDeg = 0.05;
 constexpr double kUsefulSigmaDeg = 0.6;
+constexpr double kClearSigmas = 3;
 constexpr double kLeastSigmas = 2;
 constexpr double kLargestSlope = 0.35;
 
@@ -78,17 +79,15 @@ Tilt camera_tilt_deg(const Sensor& camera, const std::vector<Recording>& recordi
   std::array<LearntValue, 2> tilt;
   for (std::size_t axis = 0; axis < 2; ++axis) {
     NormalEquations mean(1);
-    double least_sigma = INFINITY;
     for (const Recording& recording : recordings) {
       const auto found =
           recording.learnt.find("sensors." + camera.name + ".mount_error_" + "xy"[axis] + "_deg");
-      if (found == recording.learnt.end()) return std::nullopt;
+      if (found == recording.learnt.end()) continue;
       const double sigma = std::hypot(found->second.sigma, kLeastCameraSigmaDeg);
       mean.add({1 / sigma}, found->second.value / sigma);
-      least_sigma = std::min(least_sigma, sigma);
     }
-    // The logs share the filter's prior, so together they are not taken to be surer than the best.
-    tilt[axis] = {mean.solve()[0].value, least_sigma};
+    tilt[axis] = mean.solve()[0];
+    if (tilt[axis].sigma == 0) tilt[axis].sigma = INFINITY;
   }
   return tilt;
 }
@@ -98,7 +97,8 @@ Mount add_tilt(const Sensor& sensor, const Tilt& tilt, Results& results) {
   Mount turn;
   for (std::size_t axis = 0; axis < 2; ++axis) {
     const LearntValue angle = tilt ? (*tilt)[axis] : LearntValue{0, INFINITY};
-    const Outcome outcome = !(angle.sigma < kUsefulSigmaDeg)                     ? Outcome::unseen
+    const bool is_useful = angle.sigma < std::max(kUsefulSigmaDeg, std::abs(angle.value) / kClearSigmas);
+    const Outcome outcome = !is_useful                                           ? Outcome::unseen
                             : std::abs(angle.value) < kLeastSigmas * angle.sigma ? Outcome::confirmed
                                                                                  : Outcome::fitted;
     if (results.list(key + ": tilt about " + "xy"[axis], 0, angle, outcome)) turn.rpy_deg[axis] = angle.value;
