@@ -70,24 +70,28 @@ TEST_F(RunCommand, OneThreadAndTwoGiveTheSameBytes) {
     std::string& json = outputs.back().at("summary.json");
     const std::size_t timing = json.find("\"timing\"");
     json.erase(timing, json.find('}', timing) - timing);
+    std::string& page = outputs.back().at("report.html");
+    const std::size_t stages = page.find("<section id=\"timing\"");
+    page.erase(stages, page.find('\n', stages) - stages);
   }
   ASSERT_GE(outputs[0].size(), 3U);
   for (const auto& [name, bytes] : outputs[0]) EXPECT_TRUE(outputs[1].at(name) == bytes) << name;
 }
 
-TEST_F(RunCommand, ALogTenTimesAsLongTakesNoMoreMemory) {
+TEST_F(RunCommand, ALogTwiceAsLongTakesNoMoreMemory) {
 #ifdef __SANITIZE_ADDRESS__
   GTEST_SKIP() << "the sanitizer holds on to freed memory";
 #endif
   std::vector<Outcome> outcomes;
-  for (const int seconds : {30, 300}) {
+  // The report gathers points for 410 s, and from then on thins them.
+  for (const int seconds : {420, 840}) {
     write_log(seconds, true);
     outcomes.push_back(run({"--backend", "cpu"}));
     ASSERT_EQ(outcomes.back().status, 0);
   }
   EXPECT_LT(outcomes[1].peak_kb, 200 * 1024);
   EXPECT_LT(outcomes[1].peak_kb, outcomes[0].peak_kb + 2048)
-      << "40 bytes kept for each sample would exceed this";
+      << "30 bytes kept for each sample would exceed this";
 }
 
 TEST_F(RunCommand, SetOverridesTheRigAndMayBeRepeatedBeforeTheLog) {
