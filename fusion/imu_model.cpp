@@ -10,7 +10,7 @@ namespace {
 // Noise beyond the least is measured from the samples. The tilt and the accelerometer's bias also stand for
 // a mount that is slightly askew, which a better unit does not cure.
 constexpr ImuModel::Grade kConsumer{{5e-5, 3, 0.001, 0.02},
-                                    {1e-3, 10, 0.02, 0.15},
+                                    {1e-3, 10, 0.02, 0.15, true},
                                     {0, 0.01, 0.3, 0.3},
                                     {1, 0.007, 0.1},
                                     {0, 0.01, 0.15},
@@ -18,7 +18,7 @@ constexpr ImuModel::Grade kConsumer{{5e-5, 3, 0.001, 0.02},
                                     3e-5,
                                     5e-4};
 constexpr ImuModel::Grade kTactical{{2e-6, 3, 1e-4, 0.02},
-                                    {1e-4, 10, 0.005, 0.15},
+                                    {1e-4, 10, 0.005, 0.15, true},
                                     {0, 1e-5, 0.3, 0.5},
                                     {1, 2e-4, 0.1},
                                     {0, 0.002, 0.15},
@@ -91,7 +91,7 @@ void ImuModel::choose_learning(Belief& belief, const Circumstances& now) const {
   const bool tilt_seen = now.cameras > 0 || now.attitude || now.accelerometer;
   belief.hold(gyro_scale, !(tilt_seen && now.turns_about(0)));
   belief.hold(gyro_scale + 1, !(tilt_seen && now.turns_about(1)));
-  belief.hold(gyro_scale + 2, !((now.cameras > 0 || now.attitude) && now.turns_about(2)));
+  belief.hold(gyro_scale + 2, !((now.cameras > 0 || now.attitude || now.chips > 1) && now.turns_about(2)));
   belief.hold(gyro_tilt, !(tilt_seen && now.turns_about(2)), 2);
 }
 

@@ -12,6 +12,11 @@ constexpr double kRecentS = 0.08;
 constexpr double kDisturbanceSigmas = 6;
 constexpr double kBlockS = 0.15;
 
+// Below about 65 Hz, the scatter that shaking adds counts for more with every kAliasingS of period.
+constexpr double kFastPeriodS = 0.01;
+constexpr double kAliasingS = 0.0055;
+constexpr double kCalmDensities = 5;  // up to this many times the least, noise is the unit's own
+
 }  // namespace
 
 void ImuSignal::add(std::int64_t time_ns, const Eigen::Vector3d& value, std::int64_t integrated_ns) {
@@ -93,7 +98,13 @@ ImuSignal::Integral ImuSignal::integrate(std::int64_t from_ns, std::int64_t to_n
   owed_ = {};
   integral.sum += (at(from_ns) + at(knee_ns)) * (seconds_between(from_ns, knee_ns) / 2) +
                   last_value_ * seconds_between(knee_ns, to_ns);
-  integral.variance += noise_variance_ * (cadence_.period_s() * seconds_between(from_ns, to_ns));
+  const double period_s = cadence_.period_s();
+  const double slowness =
+      traits_.feels_shaking ? std::clamp((period_s - kFastPeriodS) / kAliasingS, 1.0, 10.0) : 1;
+  const Eigen::Array3d density2 = noise_variance_.array() * period_s;
+  const Eigen::Array3d aliased =
+      (squared(slowness) - 1) * (density2 - squared(kCalmDensities * traits_.least_density)).max(0);
+  integral.variance.array() += (density2 + aliased) * seconds_between(from_ns, to_ns);
   const auto guess_variance = [this](std::int64_t time_ns) {
     const double blind_s = std::max(0.0, seconds_between(last_ns(), time_ns) - kLongestBlindS);
     return squared(traits_.change_per_s * squared(blind_s) / 2);

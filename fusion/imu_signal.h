@@ -20,6 +20,7 @@ class ImuSignal {
     double change_per_s;   ///< how fast the signal may change unseen
     double least_disturbance;
     double most_noise_at_rest;
+    bool feels_shaking = false;  ///< at frequencies that slow sampling turns into slow errors
   };
 
   struct Integral {

@@ -32,9 +32,15 @@ constexpr double kStampJitterS = 0.0005;
 constexpr double kLagS = 0.01;  // behind the other sensors, which shows when the speed changes
 constexpr double kLeastErrorM = 5e-5;
 
-constexpr double kDiscordMemoryS = 0.4;
-constexpr double kUsualDiscord = 0.02;
-constexpr double kDiscordLastsS = 10;
+constexpr double kDiscordMemoryS = 0.8;
+constexpr double kUsualDiscord = 0.012;
+constexpr double kSlipPerSlope = 0.4;
+constexpr double kLevelSlope = 0.03;
+constexpr double kSlightSlipLastsS = 10;
+
+/// A gyro and the distance between two chips are a standard of length. One chip takes its scale from the
+/// wheels.
+bool shows_length(const Circumstances& now) { return now.ground_cameras > 0 || (now.chips > 1 && now.gyro); }
 
 }  // namespace
 
@@ -144,8 +150,7 @@ void TravelModel::route_errors(Claim& said, Belief& belief, MotionModel& motion,
     expected_m[static_cast<int>(direction)] +=
         (channels_[direction].expected_m(belief) - said.travel_m) / slope;
     said.by_calibration = claim(belief, direction, expected_m).by_calibration;
-    if (direction == kTurn || now.ground_cameras > 0) return;
-    // Flow chips take their scale from the wheels, and so cannot correct that one.
+    if (direction == kTurn || shows_length(now)) return;
     LinearForm seen;
     LinearForm unseen;
     for (const LinearForm::Term& term : said.by_calibration)
@@ -213,8 +218,14 @@ double TravelModel::apply(Belief& belief, MotionModel& motion, const Circumstanc
     if (direction == kForward && channels_[kTurn].is_slipping() && !now.sees_ground()) {
       said.creep_m2 += squared(channels_[kTurn].slip_speed_m_s()) * 0.1 * interval_s;
     }
-    // A chip is too noisy to show a small slip, but wheels that differ from each other do.
-    if (now.chips > 0) said.creep_m2 += squared(discord_m_s()) * kDiscordLastsS * interval_s;
+    // A chip is too noisy to show a small slip, but wheels that differ from each other do, and a slope causes
+    // one.
+    if (now.chips > 0) {
+      const double slope = std::max(0.0, std::abs(belief.rotation(motion.pose())(2, 0)) - kLevelSlope);
+      const double slip_m_s =
+          std::max(discord_m_s(), kSlipPerSlope * slope * std::abs(smooth_m_s_[kForward]));
+      said.creep_m2 += squared(slip_m_s) * kSlightSlipLastsS * interval_s;
+    }
     route_errors(said, belief, motion, direction, now);
     channel.measure(belief, said);
 
@@ -254,7 +265,7 @@ void TravelModel::drift(Belief& belief, const Circumstances& now, double interva
 }
 
 void TravelModel::choose_learning(Belief& belief, const Circumstances& now) const {
-  const bool travel_seen = grips() && now.ground_cameras > 0;
+  const bool travel_seen = grips() && shows_length(now);
   const bool turn_seen = grips() && now.sees_turning();
   belief.hold(scale_, !(travel_seen && now.moves_along(0)));
   belief.hold(side_gain_, !(grips() && now.sees_ground() && now.moves_along(1)));

@@ -73,11 +73,11 @@ class Log:
         np.savetxt(self.folder / f"{name}.csv", rows, "%.12g", ",", header=",".join(["t", *columns]), comments="")
         self.rig["sensors"][name] = {"source": f"{name}.csv", **keys}
 
-    def imu(self, gravity=9.81, spin=(0, 0), bias=2e-3, noise=2e-3, **keys):
+    def imu(self, gravity=9.81, spin=(0, 0), bias=2e-3, noise=3e-4, **keys):
         """`spin` is the planet's, as x + iy and z in the frame of the first pose."""
         gyro = self.rate + self.in_body(*spin) + bias + self.random.normal(0, noise, self.rate.shape)
         force = self.in_body(np.gradient(self.velocity, STEP_S), gravity)
-        force += self.random.normal(0, 10 * noise, force.shape)
+        force += self.random.normal(0, 30 * noise, force.shape)
         columns = dict(zip(["gx", "gy", "gz", "ax", "ay", "az"], np.r_[gyro, force][:, ::2], strict=True))
         self.add("imu", {"type": "imu", **keys}, self.t[::2], **columns)
 
@@ -111,7 +111,8 @@ class Log:
 
     def attitude(self, north=2.0, sign=1):
         yaw = np.angle(np.exp(1j * (sign * self.yaw + north)))
-        self.add("ins", {"type": "attitude"}, self.t[::4], roll=self.roll[::4], pitch=self.pitch[::4], yaw=yaw[::4])
+        keys = {"type": "attitude", "accuracy_deg": 0.2}
+        self.add("ins", keys, self.t[::4], roll=self.roll[::4], pitch=self.pitch[::4], yaw=yaw[::4])
 
     def arguments(self):
         (self.folder / "rig.yaml").write_text(yaml.safe_dump(self.rig, sort_keys=False))

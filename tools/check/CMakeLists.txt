@@ -1,3 +1,4 @@
+# By itself, since `info` needs it and not the estimator.
 treadlight_layer(stream_clock SOURCES stream_clock.cpp)
 
 treadlight_layer(check

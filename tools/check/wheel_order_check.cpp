@@ -127,6 +127,8 @@ void report_no_fit(Witness& wheels, bool turn_fits, Witnesses& witnesses, Findin
     if (camera && camera->sensor == (reference ? reference : camera)->sensor) {
       cause += ", so it is misread unless the mount of " + camera->sensor->name + " is wrong";
       camera->dismiss();
+    } else {
+      cause += ", so it is misread unless the robot skidded or spun its wheels for much of the log";
     }
     findings.push_back(
         finding_on(sensor, Severity::fault, cause, wheels.is(SensorType::wheels) ? "reading" : "columns"));
