@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+
 from fusion.flow_log import WINDING, Log
 
 

@@ -14,7 +14,8 @@ def test_an_outside_attitude_sets_heading_and_tilt(treadlight, tmp_path, has_imu
     log.rig["drive"]["track_m"] = 0.35
     log.attitude()
     if has_imu:
-        log.imu(bias=np.array([[0], [0], [1e-4]]) * log.t)
+        log.imu(bias=np.array([[0], [0], [1e-4]]) * log.t)  # 2.7 degrees by the end
+        log.rig["sensors"]["imu"]["noise"] = {"gyro_walk": 3e-4}
     run = log.run(treadlight)
     assert run.error_deg < 0.3
     assert run.error_m < 0.08
