@@ -28,7 +28,7 @@ sensors:
     roles: [ground]
     intrinsics: {fx: 300, fy: 300, cx: 159.5, cy: 89.5}
     mount: {xyz_m: [0, 0, 0.3], rpy_deg: [0, 90, 0]}
-    device: {path: /dev/video0, format: GREY, width: 320, height: 180, rate_hz: 5, gain: 77}
+    device: {path: /dev/video0, format: GREY, width: 320, height: 180, rate_hz: 4, gain: 77}
 """
 MOUSE_RIG = "format: 1\nsensors:\n  mouse: {type: flow, counts_per_m: 40000, device: PATH}\n"
 
@@ -124,7 +124,7 @@ def motion():
     with Live("motion", CAMERA_RIG, "--record", WORK / "motion/drive.mcap") as live:
         live.wait_for_poses(15)
         treadlight("busy", "live", "--rig", live.rig, "--out", WORK / "busy", "--backend", "cpu")
-    (RESULTS / "gain.txt").write_text(call("v4l2-ctl", "-C", "gain,gain_automatic"))
+    (RESULTS / "settings.txt").write_text(call("v4l2-ctl", "--get-parm", "-C", "gain,gain_automatic"))
     size = "sensors.down.device.width=333"
     treadlight("size", "live", "--rig", live.rig, "--out", WORK / "size", "--backend", "cpu", "--set", size)
 

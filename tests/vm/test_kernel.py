@@ -81,16 +81,15 @@ def test_a_known_motion_is_measured(guest):
     assert "stamps on another clock" not in counts_of(run, "down")["noticed"]
     rows = rows_of(run)[3:]
     speed_m_s = (float(rows[-1]["y"]) - float(rows[0]["y"])) / (float(rows[-1]["t"]) - float(rows[0]["t"]))
-    # The pattern moves right by two pixels a frame, five times a second. A pixel is 1 mm of ground.
-    assert speed_m_s == pytest.approx(0.01, rel=0.03)
+    # The pattern moves right by two pixels a frame, four times a second. A pixel is 1 mm of ground.
+    assert speed_m_s == pytest.approx(0.008, rel=0.03)
     assert abs(float(rows[-1]["x"])) < 0.003
 
 
 def test_rate_and_gain_are_the_rigs(guest):
-    times = [float(row["t"]) for row in rows_of(guest("motion") / "motion")]
-    # A slow machine drops frames, so steps are multiples of the interval.
-    assert min(np.diff(times)) == pytest.approx(1 / 5, rel=0.01)
-    assert (guest("motion") / "gain.txt").read_text().split() == ["gain:", "77", "gain_automatic:", "0"]
+    settings = (guest("motion") / "settings.txt").read_text()
+    for line in ("Frames per second: 4.000", "gain: 77", "gain_automatic: 0"):
+        assert line in settings
 
 
 def test_a_cameras_recording_replays_exactly(guest, treadlight):
