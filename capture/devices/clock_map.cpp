@@ -26,7 +26,7 @@ double seconds_since(std::int64_t from_ns, std::int64_t to_ns) {
 
 std::int64_t ClockMap::map(std::int64_t device_ns, std::int64_t arrival_ns) {
   if (fastest_.empty()) anchor(device_ns, arrival_ns);
-  const double device_s = seconds_since(device_anchor_ns_, device_ns);
+  const double device_s = unwrapped(seconds_since(device_anchor_ns_, device_ns));
   const double arrival_s = seconds_since(arrival_anchor_ns_, arrival_ns);
   const Point point{device_s, arrival_s - device_s};
   if (has_stepped(point, arrival_s)) {
@@ -44,6 +44,12 @@ std::int64_t ClockMap::map(std::int64_t device_ns, std::int64_t arrival_ns) {
     applied_ = {device_s, applied_.lag_s + std::clamp(error_s, -most_s, most_s)};
   }
   return arrival_anchor_ns_ + std::llround((device_s + applied_.lag_s) * 1e9);
+}
+
+double ClockMap::unwrapped(double device_s) const {
+  if (wraps_after_s_ == 0) return device_s;
+  const double step_s = std::remainder(device_s - applied_.device_s, wraps_after_s_);
+  return std::abs(step_s) < kPatienceS ? applied_.device_s + step_s : device_s;
 }
 
 // The drift is the oscillator's, and outlasts a reset.

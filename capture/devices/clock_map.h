@@ -12,7 +12,10 @@ namespace treadlight {
 /// line, which gives the offset and the drift of the device's clock, less the shortest delay.
 class ClockMap {
  public:
-  /// A stray stamp gives `arrival_ns`. So does a clock that has been reset or has wrapped, for the two
+  /// A wrap of the device's counter after `wraps_after_s` goes unnoticed. Zero is for none that is known.
+  explicit ClockMap(double wraps_after_s = 0) : wraps_after_s_(wraps_after_s) {}
+
+  /// A stray stamp gives `arrival_ns`. So does a clock that has been reset, for the two
   /// samples that it takes to tell that from a stray.
   std::int64_t map(std::int64_t device_ns, std::int64_t arrival_ns);
 
@@ -26,12 +29,14 @@ class ClockMap {
     double lag_s = 0;  ///< arrival less device time
   };
 
+  double unwrapped(double device_s) const;
   void anchor(std::int64_t device_ns, std::int64_t arrival_ns);
   bool has_stepped(const Point& point, double arrival_s);
   void add(const Point& point);
   void fit_line();
   double lag_at(double device_s) const { return line_.lag_s + drift_ * (device_s - line_.device_s); }
 
+  double wraps_after_s_;
   std::int64_t device_anchor_ns_ = 0;
   std::int64_t arrival_anchor_ns_ = 0;
   std::vector<Point> fastest_;  ///< one for each slice of time; the last slice is still open

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
-#include <cstdio>
 #include <filesystem>
 #include <fstream>
 
@@ -148,11 +147,17 @@ IioBuffer::Channel IioBuffer::describe(const std::string& name) const {
   const std::string stem = folder_ + elements_ + name;
   const std::string type = attribute_text(stem + "_type");
   const std::optional<std::int64_t> index = parse_count(attribute_text(stem + "_index"));
-  char order = 0;
-  char sign = 0;
-  unsigned stored = 0;
-  const bool parsed = std::sscanf(type.c_str(), "%ce:%c%2u/%2u>>%2u", &order, &sign, &channel.bits, &stored,
-                                  &channel.shift) == 5;
+  const auto number_between = [&type](std::size_t start, std::size_t end) {
+    const auto number = start < type.size() ? parse_count(type.substr(start, end - start)) : std::nullopt;
+    return static_cast<unsigned>(std::min<std::int64_t>(number.value_or(99), 99));
+  };
+  const std::size_t slash = type.find('/');
+  const std::size_t arrows = type.find(">>");
+  const bool parsed =
+      (starts_with(type, "le:") || starts_with(type, "be:")) && slash < arrows && arrows < type.size();
+  channel.bits = number_between(4, slash);
+  const unsigned stored = number_between(slash + 1, arrows);
+  channel.shift = number_between(arrows + 2, type.size());
   if (!index || !parsed || (stored != 8 && stored != 16 && stored != 32 && stored != 64) ||
       channel.bits == 0 || channel.bits + channel.shift > stored) {
     throw Error(
@@ -160,8 +165,8 @@ IioBuffer::Channel IioBuffer::describe(const std::string& name) const {
                     stem, in_quotes(type)));
   }
   channel.index = static_cast<int>(*index);
-  channel.big_endian = order == 'b';
-  channel.is_signed = sign == 's' || sign == 'S';
+  channel.big_endian = type[0] == 'b';
+  channel.is_signed = type[3] == 's' || type[3] == 'S';
   channel.bytes = stored / 8;
   const auto own_or_shared = [&](const char* what, double otherwise) {
     const std::string kind = name.substr(0, name.rfind('_'));

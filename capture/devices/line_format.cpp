@@ -57,12 +57,15 @@ bool split_line(std::string_view line, Cells& cells) {
   return sound;
 }
 
+double line_time_unit_s(const Sensor& sensor) {
+  const double own_s = sensor.device.seconds_per_time_unit;
+  return own_s > 0 ? own_s : sensor.source.seconds_per_time_unit;
+}
+
 LineFormat::LineFormat(const Sensor& sensor, const Drive& drive)
     : type_(sensor.type),
       tag_(sensor.device.tag),
-      unit_exponent_(static_cast<int>(std::lround(std::log10(
-          1e9 * (sensor.device.seconds_per_time_unit > 0 ? sensor.device.seconds_per_time_unit
-                                                         : sensor.source.seconds_per_time_unit))))),
+      unit_exponent_(static_cast<int>(std::lround(std::log10(1e9 * line_time_unit_s(sensor))))),
       wheel_layouts_(wheel_layouts(drive)),
       choices_(sensor.device.fields.empty() ? default_fields(type_, drive)
                                             : std::vector<Fields>{sensor.device.fields}) {}

@@ -16,6 +16,8 @@ using Cells = std::vector<std::string_view>;
 /// Splits at commas, semicolons or blanks. False if the line ends in a checksum, "*HH", that is wrong.
 bool split_line(std::string_view line, Cells& cells);
 
+double line_time_unit_s(const Sensor& sensor);
+
 /// Turns the cells of one sensor's text lines into its readings.
 class LineFormat {
  public:

@@ -27,7 +27,8 @@ class TextLines : public Connection {
   TextLines(const std::string& path, const Rig& rig, const std::vector<std::size_t>& sensors)
       : is_udp_(rig.sensors[sensors[0]].device.driver == DeviceDriver::udp),
         node_(is_udp_ ? open_udp(path, UdpRole::listen) : open_serial(path, baud_of(rig, sensors))),
-        skips_line_(!is_udp_ && node_.wait(kMidLineMs)) {
+        skips_line_(!is_udp_ && node_.wait(kMidLineMs)),
+        clock_(0x1p32 * line_time_unit_s(rig.sensors[sensors[0]])) {
     for (const std::size_t sensor : sensors)
       feeds_.push_back({sensor, {rig.sensors[sensor], rig.drive}, {}, 0});
   }
@@ -70,12 +71,12 @@ class TextLines : public Connection {
 
   void take_bytes(std::size_t size, Receiver& receiver) {
     for (const char byte : std::string_view(bytes_.data(), size)) {
-      if (byte == '\n' || byte == '\r') {
-        end_line(receiver);
-      } else if ((line_ += byte).size() > kLongestLine) {  // as at a wrong speed, where no line end may come
-        end_line(receiver);
-        skips_line_ = true;
-      }
+      const bool ends_line = byte == '\n' || byte == '\r';
+      if (!ends_line) line_ += byte;
+      // As at a wrong speed, where no line end may come. The rest of that line is passed over.
+      const bool overflows = line_.size() > kLongestLine;
+      if (ends_line || overflows) end_line(receiver);
+      if (overflows) skips_line_ = true;
     }
   }
 
@@ -144,7 +145,7 @@ class TextLines : public Connection {
     const std::int64_t steps = clock_.steps();
     const std::int64_t time_ns = clock_.map(device_ns, arrival_ns);
     if (clock_.steps() == steps) return time_ns;
-    // A counter wraps once an hour or so. A wrong unit makes a step of every few samples or seconds.
+    // A reset is rare. A wrong unit makes a step of every few samples or seconds.
     quick_steps_ = arrival_ns - last_step_ns_ < 5'000'000'000 ? quick_steps_ + 1 : 0;
     last_step_ns_ = arrival_ns;
     receiver.notice(

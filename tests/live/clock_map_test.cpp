@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <random>
+
+#include "tools/sim/random.h"
 
 namespace treadlight {
 namespace {
@@ -24,15 +25,14 @@ struct Outcome {
 /// overtakes another. Errors count from `judged_from_s` on.
 Outcome follow(const std::function<double(double)>& device_clock, double seconds, double judged_from_s,
                double stall_from_s = 0, double stall_until_s = 0) {
-  std::mt19937 random(1);
-  std::exponential_distribution<double> jitter_s(1 / 0.003);
-  ClockMap map;
+  sim::Random random(1, 0);
+  ClockMap map(4294.967296);
   Outcome outcome;
   double arrival_s = 0;
   std::int64_t last_ns = 0;
   for (int i = 0; i < seconds * 200; ++i) {
     const double time_s = i / 200.0;
-    arrival_s = std::max(arrival_s, time_s + kLeastDelayS + jitter_s(random));
+    arrival_s = std::max(arrival_s, time_s + kLeastDelayS - 0.003 * std::log(1 - random.uniform()));
     if (arrival_s > stall_from_s) arrival_s = std::max(arrival_s, stall_until_s);
     const std::int64_t mapped_ns = map.map(ns(device_clock(time_s)), ns(5000 + arrival_s));
     if (time_s >= judged_from_s) {
@@ -60,10 +60,18 @@ TEST(ClockMap, KeepsOrderFromTheFirstSample) {
   EXPECT_TRUE(follow([](double time_s) { return time_s; }, 5, 0).rises);
 }
 
-TEST(ClockMap, FollowsMicrosecondsThatWrapAt32Bits) {
+TEST(ClockMap, MicrosecondsThatWrapAt32BitsGoOnSmoothly) {
   const Outcome outcome =
-      follow([](double time_s) { return std::fmod(4284.967296 + 1.002 * time_s, 4294.967296); }, 30, 10.5);
-  EXPECT_LT(outcome.worst_error_s, 0.001);
+      follow([](double time_s) { return std::fmod(4284.967296 + 1.002 * time_s, 4294.967296); }, 30, 5);
+  EXPECT_LT(outcome.worst_error_s, 0.0003);
+  EXPECT_EQ(outcome.steps, 0);
+}
+
+TEST(ClockMap, FindsAClockThatWasReset) {
+  const auto clock = [](double time_s) { return 1.002 * (time_s < 10 ? 500 + time_s : time_s - 10); };
+  EXPECT_LT(follow(clock, 30, 5).worst_error_s, 0.03) << "no worse than stamping on arrival";
+  const Outcome outcome = follow(clock, 30, 15);
+  EXPECT_LT(outcome.worst_error_s, 0.0003);
   EXPECT_EQ(outcome.steps, 1);
 }
 

@@ -2,10 +2,10 @@
 
 #include <chrono>
 #include <cmath>
-#include <random>
 #include <thread>
 #include <utility>
 
+#include "tools/sim/random.h"
 #include "tools/sim/renderer.h"
 
 namespace treadlight::sim {
@@ -76,8 +76,8 @@ class Circle::Feed : public Connection {
 
   ImuReading imu_reading() {
     const auto noisy = [this](const Vector3& v, double sigma) {
-      return Vector3{v[0] + sigma * noise_(random_), v[1] + sigma * noise_(random_),
-                     v[2] + sigma * noise_(random_)};
+      return Vector3{v[0] + random_.normal(sigma), v[1] + random_.normal(sigma),
+                     v[2] + random_.normal(sigma)};
     };
     return {noisy({0, 0, kTurnRadS}, 0.003), noisy({0, kSpeedMS * kTurnRadS, 9.80665}, 0.05)};
   }
@@ -87,8 +87,7 @@ class Circle::Feed : public Connection {
   bool has_imu_;
   bool has_ended_ = false;
   std::int64_t frames_ = 0;
-  std::mt19937 random_{1};
-  std::normal_distribution<double> noise_;
+  Random random_{1, 0};
 };
 
 Circle::Circle(Size picture, double seconds, Pace pace)
