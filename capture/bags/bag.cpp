@@ -76,8 +76,7 @@ std::vector<std::string> files_of(const std::string& path) {
 // "drive_3.mcap" is a part of "drive", and so is "drive_2024-01-31-13-04-32_3.bag", as rosbag names them.
 std::string whole_name(const std::string& file) {
   const std::string name = fs::path(file).filename().string();
-  const std::string stem =
-      name.substr(0, std::min({name.rfind(".bag"), name.rfind(".mcap"), name.rfind(".db3")}));
+  std::string stem = name.substr(0, std::min({name.rfind(".bag"), name.rfind(".mcap"), name.rfind(".db3")}));
   const std::size_t mark = stem.find_last_not_of("0123456789");
   if (mark == std::string::npos || stem[mark] != '_') return stem;
   return stem.substr(0, stem.find_last_not_of("0123456789-_") + 1);

@@ -34,6 +34,17 @@ std::string_view column_bytes(const Statement& row, int column) {
   return {bytes, static_cast<std::size_t>(sqlite3_column_bytes(row.get(), column))};
 }
 
+// For a query whose first column is rowid. Rows that do not ascend come from a damaged tree of pages, which
+// may lead to the same ones over and over.
+int step_past(const Statement& query, std::int64_t& row) {
+  const int status = query ? sqlite3_step(query.get()) : SQLITE_DONE;
+  if (status != SQLITE_ROW) return status;
+  const std::int64_t next = sqlite3_column_int64(query.get(), 0);
+  if (next <= row) return SQLITE_CORRUPT;
+  row = next;
+  return status;
+}
+
 // The header has the page size, of which 1 stands for 65536, and the number of pages.
 bool is_cut_short(const std::string& path) {
   InputFile file(path);
@@ -77,8 +88,7 @@ class SqliteFile : public BagFile {
     // With this, SQLite reads a file that is shorter than its header says. The file stays read-only.
     sqlite3_exec(database, "PRAGMA writable_schema = ON", nullptr, nullptr, nullptr);
     read_topics();
-    if (const Statement last = prepare("SELECT max(rowid) FROM messages"); has_row(last))
-      last_row_ = sqlite3_column_int64(last.get(), 0);
+    step_past(prepare("SELECT rowid FROM messages ORDER BY rowid DESC"), last_row_);
     messages_ = prepare("SELECT rowid, topic_id, timestamp, data FROM messages ORDER BY rowid");
     if (!messages_) fail();
   }
@@ -87,12 +97,11 @@ class SqliteFile : public BagFile {
 
   bool next(Message& message) override {
     while (messages_) {
-      const int status = sqlite3_step(messages_.get());
+      const int status = step_past(messages_, row_);
       if (status != SQLITE_ROW) {
         end(status);
         break;
       }
-      row_ = sqlite3_column_int64(messages_.get(), 0);
       const auto topic = topics().find(sqlite3_column_int64(messages_.get(), 1));
       if (topic == topics().end()) continue;
       message.topic = topic->second;
@@ -121,25 +130,22 @@ class SqliteFile : public BagFile {
     return {statement, sqlite3_finalize};
   }
 
-  static bool has_row(const Statement& query) { return query && sqlite3_step(query.get()) == SQLITE_ROW; }
-
-  std::string definition_of(const std::string& type) const {
-    const Statement query = prepare(
-        "SELECT encoded_message_definition FROM message_definitions WHERE topic_type = ? AND encoding = "
-        "'ros2msg'");
-    if (query) sqlite3_bind_text(query.get(), 1, type.data(), static_cast<int>(type.size()), nullptr);
-    return has_row(query) ? std::string(column_bytes(query, 0)) : "";
-  }
-
   void read_topics() {
-    const Statement rows = prepare("SELECT id, name, type, serialization_format FROM topics");
+    std::map<std::string, std::string> definitions;
+    const Statement types =
+        prepare("SELECT rowid, topic_type, encoding, encoded_message_definition FROM message_definitions");
+    for (std::int64_t row = -1; step_past(types, row) == SQLITE_ROW;) {
+      if (column_bytes(types, 2) == "ros2msg")
+        definitions.emplace(column_bytes(types, 1), column_bytes(types, 3));
+    }
+    const Statement rows = prepare("SELECT rowid, id, name, type, serialization_format FROM topics");
     if (!rows) fail();
-    while (has_row(rows)) {
-      const std::string type(column_bytes(rows, 2));
-      add_topic(sqlite3_column_int64(rows.get(), 0), {std::string(column_bytes(rows, 1)),
+    for (std::int64_t row = -1; step_past(rows, row) == SQLITE_ROW;) {
+      const std::string type(column_bytes(rows, 3));
+      add_topic(sqlite3_column_int64(rows.get(), 1), {std::string(column_bytes(rows, 2)),
                                                       type,
-                                                      std::string(column_bytes(rows, 3)),
-                                                      definition_of(type),
+                                                      std::string(column_bytes(rows, 4)),
+                                                      definitions[type],
                                                       {}});
     }
   }
@@ -158,7 +164,7 @@ class SqliteFile : public BagFile {
   WholePageReads whole_pages_{};
   std::unique_ptr<sqlite3, decltype(&sqlite3_close)> database_{nullptr, sqlite3_close};
   Statement messages_{nullptr, sqlite3_finalize};
-  std::int64_t row_ = 0;
+  std::int64_t row_ = -1;
   std::int64_t last_row_ = 0;
 };
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
 
 #include "capture/bags/bag_limits.h"
 #include "capture/bags/bytes.h"
@@ -33,7 +32,7 @@ Value Value::item(std::size_t index) const {
 template <typename Number>
 Number Value::load() const {
   std::array<char, sizeof(Number)> bytes{};
-  std::memcpy(bytes.data(), bytes_.data(), bytes.size());
+  bytes_.copy(bytes.data(), bytes.size());
   if (owner_->is_big_endian_) std::reverse(bytes.begin(), bytes.end());
   return ByteReader({bytes.data(), bytes.size()}).take<Number>();
 }

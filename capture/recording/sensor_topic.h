@@ -21,7 +21,7 @@ class SensorTopic {
   bool write(const Sample& sample, CdrWriter& message);
 
   Topic camera_info_topic() const;
-  void write_camera_info(std::int64_t time_ns, const ImageView& frame, CdrWriter& message) const;
+  void write_camera_info(std::int64_t time_ns, const ImageView& picture, CdrWriter& message) const;
 
   /// Adds its mount to an array of TransformStamped.
   void add_mount(std::int64_t time_ns, CdrWriter& message) const;

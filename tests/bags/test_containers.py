@@ -112,6 +112,16 @@ def test_a_ros1_bag_whose_recorder_was_killed_is_read_to_its_end(read, tmp_path,
     assert result.of("imu") == expected(100) and "it was read up to its last whole message" in result.remarks
 
 
+def test_an_sqlite_page_that_leads_to_earlier_rows_ends_the_bag(read, tmp_path):
+    file = data_file(write_bag(tmp_path, "sqlite", ramp(300)))
+    data = bytearray(file.read_bytes())
+    first, later = (data.index(struct.pack("<3d", i, 0.5, -1)) // 4096 * 4096 for i in (20, 200))
+    data[later : later + 4096] = data[first : first + 4096]
+    file.write_bytes(data)
+    result = read(file, IMU)
+    assert result.of("imu") == expected(len(result.of("imu"))) and "is damaged after row 1" in result.remarks
+
+
 def test_a_chunk_that_fails_its_checksum_is_left_out_and_the_rest_is_read(read, tmp_path):
     bag = write_bag(tmp_path, "mcap", ramp(300))
     bag.write_bytes(bag.read_bytes().replace(struct.pack("<d", 150), struct.pack("<d", 9999)))
