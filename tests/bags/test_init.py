@@ -182,7 +182,7 @@ def test_a_folder_of_tables_gets_its_columns_and_units(init, end_pose, tmp_path)
     upside_down = [
         f"{5000 + 20 * i};0;0;{-math.degrees(RATE_RAD_S)};0;{-SPEED_M_S * RATE_RAD_S / 9.81};-1" for i in steps
     ]
-    (log / "mpu.csv").write_text("\n".join(["millis;GyroX;GyroY;GyroZ;acc_x;acc_y;acc_z", *upside_down]))
+    (log / "mpu.csv").write_text("\n".join(["millis;GyroX;GyroY;GyroZ;ax;ay;az", *upside_down]))
     rims = [f"{5 + 0.02 * i:.2f},{0.009 * i},{0.011 * i}" for i in steps]  # as on a track of 0.4 m
     (log / "my: wheels.csv").write_text("\n".join(["Time,enc left,enc right", *rims]))
     rig, guesses = init(log)

@@ -109,7 +109,10 @@ void add_offers(const std::string& path, const Words& header, LogStream& stream)
   for (const SensorType type :
        {SensorType::imu, SensorType::wheels, SensorType::odometry, SensorType::range, SensorType::flow}) {
     const Offer likely{type, likely_columns(type, header, file_words)};
-    if (type != SensorType::flow && can_read(path, {type})) {
+    const auto has_our_name = [&](const char* name) { return header_key(likely.columns.at(name)) == name; };
+    const bool has_one_odd_half =
+        type == SensorType::imu && likely.columns.size() == 6 && has_our_name("gx") != has_our_name("ax");
+    if (type != SensorType::flow && !has_one_odd_half && can_read(path, {type})) {
       stream.offers.push_back({type});
     } else if (!likely.columns.empty() && can_read(path, likely)) {
       stream.offers.push_back(likely);
