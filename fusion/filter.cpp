@@ -37,24 +37,24 @@ Filter::Filter(const Rig& rig, const std::shared_ptr<Fixed>& fixed)
   fixed->first_belief = belief_;
 }
 
-void Filter::add_model(const Rig& rig, std::size_t index, Fixed& fixed) {
-  const Sensor& sensor = rig.sensors[index];
-  const auto earlier_end = rig.sensors.begin() + static_cast<std::ptrdiff_t>(index);
+void Filter::add_model(const Rig& rig, std::size_t sensor, Fixed& fixed) {
+  const Sensor& described = rig.sensors[sensor];
+  const auto earlier_end = rig.sensors.begin() + static_cast<std::ptrdiff_t>(sensor);
   std::size_t& model = fixed.model_of_sensor.emplace_back();
   std::optional<std::size_t>& side = fixed.side_of_sensor.emplace_back();
-  if (sensor.type == SensorType::imu) {
+  if (described.type == SensorType::imu) {
     model = static_cast<std::size_t>(std::count_if(
         rig.sensors.begin(), earlier_end, [](const Sensor& other) { return other.type == SensorType::imu; }));
-  } else if (sensor.type == SensorType::wheels || sensor.type == SensorType::odometry) {
+  } else if (described.type == SensorType::wheels || described.type == SensorType::odometry) {
     model = travels_.size();
-    travels_.emplace_back(rig.drive, sensor, belief_, motion_, fixed.calibration);
-  } else if (sensor.type == SensorType::flow && chips_of_unit(rig, index).front() == index) {
+    travels_.emplace_back(rig.drive, described, belief_, motion_, fixed.calibration);
+  } else if (described.type == SensorType::flow && chips_of_unit(rig, sensor).front() == sensor) {
     model = chips_.size();
-    chips_.emplace_back(rig.drive, sensor, chips_.empty(), belief_, motion_, fixed.calibration);
-  } else if (sensor.type == SensorType::attitude) {
+    chips_.emplace_back(rig.drive, described, chips_.empty(), belief_, motion_, fixed.calibration);
+  } else if (described.type == SensorType::attitude) {
     model = attitudes_.size();
-    attitudes_.emplace_back(sensor, belief_);
-  } else if (sensor.type == SensorType::camera && !only_assists(sensor)) {
+    attitudes_.emplace_back(described, belief_);
+  } else if (described.type == SensorType::camera && !only_assists(described)) {
     model = cameras_.size();
     const bool cameras_only = std::all_of(rig.sensors.begin(), rig.sensors.end(), [](const Sensor& other) {
       return other.type == SensorType::camera || other.type == SensorType::range ||
@@ -62,13 +62,13 @@ void Filter::add_model(const Rig& rig, std::size_t index, Fixed& fixed) {
     });
     const auto sees_ground = [](const Sensor& other) { return has_role(other, CameraRole::ground); };
     const bool sets_scale =
-        sees_ground(sensor) && std::none_of(rig.sensors.begin(), earlier_end, sees_ground);
+        sees_ground(described) && std::none_of(rig.sensors.begin(), earlier_end, sees_ground);
     if (sets_scale) history_.set_scale_sigma(CameraModel::kHeightError);
-    cameras_.emplace_back(sensor, CameraModel::Standard{cameras_only && !has_legs(), sets_scale}, belief_,
+    cameras_.emplace_back(described, CameraModel::Standard{cameras_only && !has_legs(), sets_scale}, belief_,
                           motion_, fixed.calibration);
-    if (!has_role(sensor, CameraRole::side)) return;
+    if (!has_role(described, CameraRole::side)) return;
     side = sides_.size();
-    sides_.emplace_back(rig.drive, sensor, belief_, motion_, fixed.calibration);
+    sides_.emplace_back(rig.drive, described, belief_, motion_, fixed.calibration);
   }
 }
 

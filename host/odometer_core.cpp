@@ -39,7 +39,7 @@ struct ChipInput {
 using Input = std::variant<CameraInput, ImuInput, WheelInput, OdometryInput, RangeInput, ChipInput,
                            AttitudeInput, CommandInput>;
 
-const Rig& checked(const Rig& rig) {
+Rig checked(Rig rig) {
   check_rig(rig);
   return rig;
 }
