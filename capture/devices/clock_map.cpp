@@ -14,6 +14,7 @@ constexpr double kTopLeadS = 0.1;      // by which a sample may come sooner than
 constexpr double kTopDisorderS = 0.1;  // between sensors that share the clock
 constexpr double kTopDelayS = 0.5;
 constexpr double kPatienceS = 1;
+constexpr double kLongestStartS = 5;
 constexpr double kEasingS = 1;
 constexpr int kStraysInAStep = 3;
 
@@ -115,11 +116,13 @@ std::int64_t DriverClock::map(std::int64_t stamp_ns, std::int64_t arrival_ns) {
   const double age_s = seconds_since(stamp_ns, arrival_ns);
   // Some drivers stamp the end of a frame ahead of time.
   const bool looks_foreign = age_s < -kTopLeadS || age_s > kTopDelayS;
-  if (foreign_.value_or(looks_foreign) == looks_foreign)
+  // The first stamp may have waited for the other devices to open.
+  if (!foreign_) foreign_ = age_s < -kTopLeadS || age_s > kLongestStartS;
+  if (is_foreign() == looks_foreign)
     contradicted_since_ns_.reset();
   else if (!contradicted_since_ns_)
     contradicted_since_ns_ = arrival_ns;
-  if (!foreign_ || seconds_since(contradicted_since_ns_.value_or(arrival_ns), arrival_ns) > kPatienceS)
+  if (seconds_since(contradicted_since_ns_.value_or(arrival_ns), arrival_ns) > kPatienceS)
     foreign_ = looks_foreign;
   // A stamp that is old may have waited for us. One that is far ahead cannot be right.
   return is_foreign() || age_s < -kTopLeadS ? mapped_ns : stamp_ns;

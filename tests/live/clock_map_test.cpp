@@ -97,11 +97,11 @@ TEST(ClockMap, FindsAClockThatStoodStill) {
   EXPECT_EQ(outcome.steps, 1);
 }
 
-TEST(DriverClock, TakesStampsOnOurClockAsTheyAreEvenAfterAStall) {
+TEST(DriverClock, TakesStampsOnOurClockAsTheyAreEvenAfterASlowStartOrAStall) {
   DriverClock clock;
   for (int frame = 0; frame < 300; ++frame) {
     const double stamp_s = 100 + frame / 30.0;
-    const double arrival_s = frame >= 150 && frame < 180 ? 106.02 : stamp_s + 0.02;
+    const double arrival_s = std::max(stamp_s + 0.02, frame < 150 ? 102 : 106.02);
     EXPECT_EQ(clock.map(ns(stamp_s), ns(arrival_s)), ns(stamp_s)) << frame;
   }
 }
