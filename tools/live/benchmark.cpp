@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cmath>
+#include <ctime>
 #include <filesystem>
 #include <fstream>
 
@@ -16,6 +17,20 @@
 
 namespace treadlight {
 namespace {
+
+constexpr std::int64_t kForEverNs = 1'000'000'000'000;
+
+// Unlike the latency, it hardly depends on what else the machine is doing.
+std::int64_t thread_time_ns() {
+  timespec used{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+  return std::int64_t{used.tv_sec} * 1'000'000'000 + used.tv_nsec;
+}
+
+void print_times(const char* what, const Latencies& frames) {
+  fmt::print("{} frames, {}: median {:.2f} ms, 90 % {:.2f} ms, 99 % {:.2f} ms\n", frames.count(), what,
+             frames.quantile_ms(0.5), frames.quantile_ms(0.9), frames.quantile_ms(0.99));
+}
 
 double resident_mb() {
   double pages = 0;
@@ -36,7 +51,13 @@ int measure(bool in_real_time, double seconds) {
     ++states;
     json_bytes += static_cast<std::int64_t>(json_line(state).size());
   };
-  request.on_fused = [&circle](const Sample& sample) { circle.fused(sample); };
+  Latencies work;
+  request.on_fused = [&, before_ns = std::int64_t{0}](const Sample& sample) mutable {
+    const std::int64_t now_ns = thread_time_ns();
+    if (std::holds_alternative<ImageView>(sample.reading)) work.add(now_ns - before_ns);
+    before_ns = now_ns;
+    circle.fused(sample);
+  };
   request.should_stop = [&](double) {
     for (; !in_real_time && circle.driven_s() >= seconds * (tenths + 1) / 10; ++tenths)
       fmt::print("after {:6.0f} s: {:.1f} MB resident\n", circle.driven_s(), resident_mb());
@@ -47,10 +68,13 @@ int measure(bool in_real_time, double seconds) {
   std::filesystem::remove_all(folder);
 
   fmt::print("{}{} states went out, as {} bytes of JSON\n", summary_text(result.summary), states, json_bytes);
-  const Latencies& frames = result.frame_latencies;
+  print_times("the estimator's processor time", work);
   if (in_real_time) {
-    fmt::print("{} frames, from arrival to fused: median {:.2f} ms, 99 % {:.2f} ms, longest {:.2f} ms\n",
-               frames.count(), frames.quantile_ms(0.5), frames.quantile_ms(0.99), frames.longest_ms());
+    // A frame that was dropped counts as one that took for ever.
+    Latencies frames = result.frame_latencies;
+    while (static_cast<double>(frames.count()) < std::floor(seconds * sim::Circle::kFrameHz))
+      frames.add(kForEverNs);
+    print_times("from arrival to fused", frames);
   }
   if (std::abs(result.summary.trajectory.distance_m / (sim::Circle::kSpeedMS * seconds) - 1) < 0.02) return 0;
   fmt::print("The estimate lost the ground, so these figures say nothing\n");
