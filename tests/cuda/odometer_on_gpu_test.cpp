@@ -135,6 +135,21 @@ TEST_P(OdometerOnGpu, AFaultMovesTheWorkToTheCpuWithoutAJump) {
   expect_recovery(3, replay(start, BackendChoice::cuda).costs.back().calls - 1);
 }
 
+TEST(SideCameraOnGpu, CostsAsLittleAndOutlivesAFault) {
+  const Film shown = film("rubble", {0.9, 0.2, 0});
+  const Replay on_cpu = replay(shown, BackendChoice::cpu);
+  ASSERT_GT(on_cpu.states.back().position_m[0], 0.05);
+  const Replay on_gpu = replay(shown, BackendChoice::cuda);
+  expect_steady_costs(on_gpu, 1);
+  expect_same_path(on_gpu, on_cpu, 1e-4);
+  const Replay broken = replay(shown, BackendChoice::cuda, [](std::size_t frame) {
+    if (frame == 6) emulator::fail_after(2);
+  });
+  EXPECT_EQ(broken.summary.backend, "cpu");
+  expect_same_path(broken, on_cpu, 1e-4);
+  emulator::reset();
+}
+
 constexpr sim::Manoeuvre kRoverBend{0.45, 0.7, 0.3};
 
 INSTANTIATE_TEST_SUITE_P(
