@@ -78,20 +78,19 @@ TEST_F(RunCommand, OneThreadAndTwoGiveTheSameBytes) {
   for (const auto& [name, bytes] : outputs[0]) EXPECT_TRUE(outputs[1].at(name) == bytes) << name;
 }
 
-TEST_F(RunCommand, ALogTwiceAsLongTakesNoMoreMemory) {
+TEST_F(RunCommand, ALogTenTimesAsLongTakesNoMoreMemory) {
 #ifdef __SANITIZE_ADDRESS__
   GTEST_SKIP() << "the sanitizer holds on to freed memory";
 #endif
   std::vector<Outcome> outcomes;
-  // The report gathers points for 410 s, and from then on thins them.
-  for (const int seconds : {420, 840}) {
+  for (const int seconds : {30, 300}) {
     write_log(seconds, true);
     outcomes.push_back(run({"--backend", "cpu"}));
     ASSERT_EQ(outcomes.back().status, 0);
   }
   EXPECT_LT(outcomes[1].peak_kb, 200 * 1024);
   EXPECT_LT(outcomes[1].peak_kb, outcomes[0].peak_kb + 2048)
-      << "30 bytes kept for each sample would exceed this";
+      << "40 bytes kept for each sample would exceed this";
 }
 
 TEST_F(RunCommand, SetOverridesTheRigAndMayBeRepeatedBeforeTheLog) {

@@ -13,7 +13,7 @@
 namespace treadlight {
 namespace {
 
-constexpr std::size_t kMostSnapshots = 512;
+constexpr std::size_t kMostSnapshots = 192;
 constexpr std::int64_t kFirstSnapshotPeriodNs = 100'000'000;
 constexpr std::size_t kMostLearntPlotted = 96;
 

@@ -75,19 +75,24 @@ class PageData {
   explicit PageData(const Report& report)
       : report_(report), points_(report.points), start_ns_(points_.empty() ? 0 : points_.front().time_ns) {}
 
-  std::string json() const {
+  // Field by field, so that no second copy of the whole is ever held.
+  void append_to(std::string& html) const {
     const DriveType drive = report_.rig.drive.type;
-    return object(
-        {{"t", by_point(3, [&](std::size_t i) { return since_start_s(points_[i].time_ns); })},
-         {"strafes", is_holonomic(drive) || drive == DriveType::free ? "true" : "false"},
-         {"estimate", estimate()},
-         {"wheels", object(poses([](const TracePoint& point) { return point.wheels; }))},
-         {"truth", truth()},
-         {"snapshotT",
-          by_snapshot(3, [&](std::size_t i) { return since_start_s(report_.snapshots[i].time_ns); })},
-         {"sensors", sensors()},
-         {"learnt", learnt()},
-         {"frames", frames()}});
+    html += is_holonomic(drive) || drive == DriveType::free ? "{\"strafes\":true" : "{\"strafes\":false";
+    const auto add = [&](const char* key, const std::string& value) {
+      html += fmt::format(",\"{}\":", key);
+      html += value;
+    };
+    add("t", by_point(3, [&](std::size_t i) { return since_start_s(points_[i].time_ns); }));
+    add("estimate", estimate());
+    add("wheels", object(poses([](const TracePoint& point) { return point.wheels; })));
+    add("truth", truth());
+    add("snapshotT",
+        by_snapshot(3, [&](std::size_t i) { return since_start_s(report_.snapshots[i].time_ns); }));
+    add("sensors", sensors());
+    add("learnt", learnt());
+    add("frames", frames());
+    html += '}';
   }
 
  private:
@@ -250,6 +255,6 @@ class PageData {
 
 }  // namespace
 
-std::string page_data_json(const Report& report) { return PageData(report).json(); }
+void append_page_data(const Report& report, std::string& html) { PageData(report).append_to(html); }
 
 }  // namespace treadlight

@@ -6,7 +6,7 @@
 
 namespace treadlight {
 
-/// What page/figures.js draws, as JSON that is safe inside a script element.
-std::string page_data_json(const Report& report);
+/// Appends what page/figures.js draws, as JSON that is safe inside a script element.
+void append_page_data(const Report& report, std::string& html);
 
 }  // namespace treadlight

@@ -121,7 +121,9 @@ std::string timing_table(const Report& report) {
 
 std::string report_html(const Report& report) {
   const std::string plots = "<div class=\"plots\"></div>";
+  constexpr std::size_t kMostBytes = 5'000'000;
   std::string html = kHead;
+  html.reserve(kMostBytes);
   html += fmt::format(
       "<title>Treadlight: {0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n"
       "<header><b>Treadlight</b> <span>{0}</span></header>\n",
@@ -146,10 +148,13 @@ std::string report_html(const Report& report) {
   if (report.points.size() > 1) {
     html += fmt::format("<footer>Times count from {} s on the log's clock.</footer>\n",
                         format_time(report.points.front().time_ns));
-    html += "<script id=\"data\" type=\"application/json\">" + page_data_json(report) + "</script>\n";
+    html += "<script id=\"data\" type=\"application/json\">";
+    append_page_data(report, html);
+    html += "</script>\n";
     html += fmt::format("<script>\n\"use strict\";\n{}</script>\n", kPageScript);
   }
-  return html + "</body>\n</html>\n";
+  html += "</body>\n</html>\n";
+  return html;
 }
 
 }  // namespace treadlight

@@ -12,7 +12,12 @@ namespace treadlight {
 template <class Item>
 class Thinned {
  public:
-  Thinned(std::size_t capacity, std::int64_t period_ns) : capacity_(capacity), period_ns_(period_ns) {}
+  Thinned(std::size_t capacity, std::int64_t period_ns) : capacity_(capacity), period_ns_(period_ns) {
+    // All of the room is taken now, so that a long run needs no more than a short one. One is for a last
+    // item.
+    items_.resize(capacity + 1);
+    items_.clear();
+  }
 
   bool is_due(std::int64_t time_ns) const {
     return items_.empty() || time_ns >= items_.back().time_ns + period_ns_;

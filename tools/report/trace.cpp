@@ -15,7 +15,7 @@ constexpr std::int64_t kFirstPeriodNs = 50'000'000;
 
 /// Fewer for a rig of many sensors, so that the page's size has one bound.
 std::size_t most_points(const Rig& rig) {
-  return 8192 * 12 / (8 + std::max<std::size_t>(rig.sensors.size(), 4));
+  return 4096 * 12 / (8 + std::max<std::size_t>(rig.sensors.size(), 4));
 }
 
 void add_to(TwistTotals& totals, std::size_t direction, double amount, double interval_s) {
