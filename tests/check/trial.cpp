@@ -74,7 +74,7 @@ Findings Trial::findings() const {
     }
     pass_on(sample);
   });
-  return checker.findings();
+  return checker.finish();
 }
 
 std::string Trial::faults() const {

@@ -136,10 +136,9 @@ class Checker::Parts {
     if (observation.is_key) memory.since_key = CameraStep();
   }
 
-  Findings findings() const {
-    return examine(
-        rig_, clocks_,
-        liveliest_.empty() || liveliness(excerpt_) > liveliness(liveliest_) ? excerpt_ : liveliest_);
+  Findings finish() {
+    start_excerpt();
+    return examine(rig_, clocks_, std::exchange(liveliest_, {}));
   }
 
   const StreamClock& clock(std::size_t sensor) const { return clocks_.at(sensor); }
@@ -307,7 +306,7 @@ void Checker::add(std::size_t sensor, CameraRole role, std::int64_t time_ns, con
   parts_->add(sensor, role, time_ns, observation);
 }
 
-Findings Checker::findings() const { return parts_->findings(); }
+Findings Checker::finish() { return parts_->finish(); }
 
 const StreamClock& Checker::clock(std::size_t sensor) const { return parts_->clock(sensor); }
 

@@ -26,8 +26,8 @@ class Checker {
   /// What a camera's role made of each frame, in order.
   void add(std::size_t sensor, CameraRole role, std::int64_t time_ns, const Observation& observation);
 
-  /// Faults first.
-  Findings findings() const;
+  /// Faults first. Call it once, after the last sample: it uses up the motion that was kept.
+  Findings finish();
 
   const StreamClock& clock(std::size_t sensor) const;
 

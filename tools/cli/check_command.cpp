@@ -53,7 +53,7 @@ int check(const RunRequest& request) {
   }
   for (const std::string& note : notes) fmt::print("note: {}\n", printable(note));
   int faults = 0;
-  for (const Finding& finding : checker.findings()) {
+  for (const Finding& finding : checker.finish()) {
     faults += finding.severity == Severity::fault;
     fmt::print("{}: {}\n", finding.severity == Severity::fault ? "fault" : "note", to_line(finding));
   }

@@ -114,7 +114,7 @@ void RunRecord::finish(RunSummary& summary, TruthReader* truth) {
     summary.warnings.emplace_back(
         "truth: none of it lies within the run; check its time_unit and time_offset_s");
   }
-  for (const Finding& finding : parts.checker.findings()) {
+  for (const Finding& finding : parts.checker.finish()) {
     if (finding.severity != Severity::fault) continue;
     parts.has_fault = true;
     summary.warnings.push_back(to_line(finding));
