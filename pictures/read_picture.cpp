@@ -18,20 +18,20 @@ namespace {
 // The largest picture allowed, as uncompressed 16-bit colour, with room for its header.
 constexpr std::uintmax_t kMaxFileBytes = 7 * kMaxPicturePixels;
 
-std::optional<std::string> decode_any(const std::uint8_t* data, std::size_t size, Raster& raster) {
+}  // namespace
+
+std::optional<std::string> PictureUnpacker::decode(const std::uint8_t* data, std::size_t size) {
   if (size == 0) return "the file is empty";
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
-  if (bytes.substr(0, 4) == "\x89PNG") return decode_png(data, size, raster);
-  if (bytes.substr(0, 2) == "\xFF\xD8") return decode_jpeg(data, size, raster);
+  if (bytes.substr(0, 4) == "\x89PNG") return decode_png(data, size, raster_);
+  if (bytes.substr(0, 2) == "\xFF\xD8") return decode_jpeg(data, size, raster_);
   for (const std::string_view magic : {"P2", "P3", "P5", "P6"}) {
-    if (bytes.substr(0, 2) == magic) return decode_pnm(data, size, raster);
+    if (bytes.substr(0, 2) == magic) return decode_pnm(data, size, raster_);
   }
   return "not a PNG, JPEG, PGM or PPM picture";
 }
 
-}  // namespace
-
-std::optional<std::string> PictureReader::read_file(const std::string& path) {
+std::optional<std::string> PictureUnpacker::read(const std::string& path) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error) return error.message();
@@ -41,34 +41,39 @@ std::optional<std::string> PictureReader::read_file(const std::string& path) {
   file_.resize(size);
   file.read(reinterpret_cast<char*>(file_.data()), static_cast<std::streamsize>(size));
   file_.resize(static_cast<std::size_t>(file.gcount()));
-  return std::nullopt;
+  return decode(file_.data(), file_.size());
 }
 
 std::optional<std::string> PictureReader::read(const std::string& path, GreyImage& picture) {
-  if (auto fault = read_file(path)) return fault;
-  return decode(file_.data(), file_.size(), picture);
-}
-
-std::optional<std::string> PictureReader::read(const std::string& path, DepthImage& picture) {
-  if (auto fault = read_file(path)) return fault;
-  return decode(file_.data(), file_.size(), picture);
-}
-
-std::optional<std::string> PictureReader::decode(const std::uint8_t* data, std::size_t size,
-                                                 DepthImage& picture) {
-  if (auto fault = decode_any(data, size, raster_)) return fault;
-  return to_depth(raster_, picture);
+  auto fault = unpacker_.read(path);
+  if (!fault) finish(unpacker_.raster(), picture);
+  return fault;
 }
 
 std::optional<std::string> PictureReader::decode(const std::uint8_t* data, std::size_t size,
                                                  GreyImage& picture) {
-  if (auto fault = decode_any(data, size, raster_)) return fault;
-  if (raster_.white == 0) {
-    depth_bits_ = std::max(depth_bits_, bits_in_use(raster_));
-    raster_.white = (1 << depth_bits_) - 1;
+  auto fault = unpacker_.decode(data, size);
+  if (!fault) finish(unpacker_.raster(), picture);
+  return fault;
+}
+
+std::optional<std::string> PictureReader::read(const std::string& path, DepthImage& picture) {
+  if (auto fault = unpacker_.read(path)) return fault;
+  return to_depth(unpacker_.raster(), picture);
+}
+
+std::optional<std::string> PictureReader::decode(const std::uint8_t* data, std::size_t size,
+                                                 DepthImage& picture) {
+  if (auto fault = unpacker_.decode(data, size)) return fault;
+  return to_depth(unpacker_.raster(), picture);
+}
+
+void PictureReader::finish(Raster& raster, GreyImage& picture) {
+  if (raster.white == 0) {
+    depth_bits_ = std::max(depth_bits_, bits_in_use(raster));
+    raster.white = (1 << depth_bits_) - 1;
   }
-  to_grey(raster_, picture);
-  return std::nullopt;
+  to_grey(raster, picture);
 }
 
 GreyImage read_picture(const std::string& path) {

@@ -11,6 +11,20 @@
 
 namespace treadlight {
 
+/// The slow part of reading a picture. It depends on no earlier picture, so any thread may do it.
+class PictureUnpacker {
+ public:
+  /// Both give nothing on success, and otherwise the fault in a few words.
+  [[nodiscard]] std::optional<std::string> read(const std::string& path);
+  [[nodiscard]] std::optional<std::string> decode(const std::uint8_t* data, std::size_t size);
+
+  Raster& raster() { return raster_; }
+
+ private:
+  std::vector<std::uint8_t> file_;
+  Raster raster_;
+};
+
 /// Decodes one camera's PNG, JPEG, PGM and PPM pictures to 8-bit grey, reusing its buffers and the caller's.
 ///
 /// Cameras store 10 or 12 bits in 16-bit PNGs without saying so. Such pictures are scaled by the smallest of
@@ -28,11 +42,11 @@ class PictureReader {
   [[nodiscard]] std::optional<std::string> decode(const std::uint8_t* data, std::size_t size,
                                                   DepthImage& picture);
 
- private:
-  std::optional<std::string> read_file(const std::string& path);
+  /// The quick part, for a picture that was unpacked elsewhere. Pictures must come in their order.
+  void finish(Raster& raster, GreyImage& picture);
 
-  std::vector<std::uint8_t> file_;
-  Raster raster_;
+ private:
+  PictureUnpacker unpacker_;
   int depth_bits_ = 8;
 };
 

@@ -14,7 +14,7 @@ namespace treadlight {
 /// Memory does not grow with the log's length.
 class LogReader {
  public:
-  /// With more than one thread, samples are read and decoded ahead on a second. Throws Error.
+  /// With more than one thread, samples are read ahead, and all threads decode frames. Throws Error.
   LogReader(const std::string& log, const Rig& rig, int threads = 1);
   ~LogReader();
 

@@ -17,17 +17,20 @@ class MergedLog : public SampleSource {
     for (std::size_t i = 0; i < usable_.size(); ++i) require_usable(i);
   }
 
-  bool next(Sample& sample, Pixels& pixels, std::string& frame_place) override {
+  bool next(Sample& sample, Frame& frame) override {
     while (merge_.next(entry_)) {
       sample = entry_.sample;
       if (std::holds_alternative<ImageView>(sample.reading)) {
-        const std::optional<ImageView> frame = merge_.stream(sample.sensor).load(entry_, pixels);
-        if (!frame) {
+        Stream& stream = merge_.stream(sample.sensor);
+        frame.place = entry_.place;
+        // Until a camera has shown one good frame, its frames are decoded here, to find a useless source.
+        if (usable_[sample.sensor] && stream.load_packed(entry_, frame)) return true;
+        const std::optional<ImageView> picture = stream.load(entry_, frame.pixels);
+        if (!picture) {
           require_usable(sample.sensor);
           continue;
         }
-        sample.reading = *frame;
-        frame_place = entry_.place;
+        sample.reading = *picture;
       }
       usable_[sample.sensor] = true;
       return true;

@@ -32,6 +32,13 @@ class PictureStream : public FolderStream {
     return std::nullopt;
   }
 
+  bool load_packed(Entry& /*entry*/, Frame& frame) override {
+    if (depth_) return false;
+    frame.finisher = &reader_;
+    frame.packed.reset();
+    return true;
+  }
+
  private:
   bool depth_;
   PictureReader reader_;

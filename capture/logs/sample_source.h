@@ -13,8 +13,8 @@ class SampleSource {
  public:
   virtual ~SampleSource() = default;
 
-  /// False at the end. A frame is kept in `pixels`, and its place in `frame_place`. Throws Error.
-  virtual bool next(Sample& sample, Pixels& pixels, std::string& frame_place) = 0;
+  /// False at the end. A picture is kept in `frame`, and may be left packed there. Throws Error.
+  virtual bool next(Sample& sample, Frame& frame) = 0;
 
   virtual double fraction_read() const = 0;
   virtual std::vector<SkippedByReason> skipped() const = 0;

@@ -3,11 +3,12 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "capture/logs/skipped.h"
 #include "geometry/camera_roles.h"
-#include "pictures/raster.h"
+#include "pictures/read_picture.h"
 #include "treadlight/rig.h"
 #include "treadlight/sample.h"
 
@@ -31,6 +32,15 @@ struct Entry {
   Pixels pixels;      ///< from a source that cannot tell a frame's time without decoding it
 };
 
+/// A frame on its way to the Odometer.
+struct Frame {
+  Pixels pixels;
+  std::string place;
+  /// Not null if the picture is still packed: any thread may unpack it, and this reader then finishes it.
+  PictureReader* finisher = nullptr;
+  std::optional<std::string_view> packed;  ///< within `pixels`; without it, `place` is the picture's file
+};
+
 /// One sensor's samples, in the order of its file. Damaged ones are skipped and counted.
 class Stream {
  public:
@@ -42,6 +52,9 @@ class Stream {
 
   /// Gives a view of a frame, which it keeps in `pixels`; or nothing, if the frame is damaged.
   virtual std::optional<ImageView> load(Entry& /*entry*/, Pixels& /*pixels*/) { return std::nullopt; }
+
+  /// Stands in for `load` where the frame can be left packed, and says so. Once it has, `load` is not called.
+  virtual bool load_packed(Entry& /*entry*/, Frame& /*frame*/) { return false; }
 
   virtual double fraction_read() const = 0;
   const std::string& path() const { return path_; }

@@ -12,7 +12,10 @@ namespace {
 class TopicFrames : public Stream {
  public:
   TopicFrames(std::unique_ptr<TopicRecords> records, bool is_depth)
-      : Stream(records->source_name()), records_(std::move(records)), images_(is_depth) {
+      : Stream(records->source_name()),
+        records_(std::move(records)),
+        images_(is_depth),
+        is_compressed_(!records_->decoder().schema().root().find("encoding")) {
     records_->select_time();
   }
 
@@ -41,11 +44,20 @@ class TopicFrames : public Stream {
     return std::nullopt;
   }
 
+  bool load_packed(Entry& entry, Frame& frame) override {
+    if (!is_compressed_ || images_.is_depth()) return false;
+    frame.pixels.message = std::move(entry.pixels.message);
+    frame.finisher = &images_.pictures();
+    frame.packed = records_->decoder().decode(frame.pixels.message)["data"].bytes();
+    return true;
+  }
+
   double fraction_read() const override { return records_->fraction_read(); }
 
  private:
   std::unique_ptr<TopicRecords> records_;
   ImageMessageReader images_;
+  bool is_compressed_;
   Record record_;
 };
 

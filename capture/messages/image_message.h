@@ -18,6 +18,10 @@ class ImageMessageReader {
   [[nodiscard]] std::optional<std::string> read(const Value& message, GreyImage& grey, DepthImage& words,
                                                 ImageView& view);
 
+  bool is_depth() const { return is_depth_; }
+  /// The reader of compressed pictures.
+  PictureReader& pictures() { return pictures_; }
+
  private:
   std::optional<std::string> read_raw(const Value& message, GreyImage& grey, DepthImage& words,
                                       ImageView& view);

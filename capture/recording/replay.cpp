@@ -31,7 +31,7 @@ class Replay : public SampleSource {
         routes_(std::move(routes)),
         skipped_(sensors) {}
 
-  bool next(Sample& sample, Pixels& pixels, std::string& frame_place) override {
+  bool next(Sample& sample, Frame& frame) override {
     while (std::exchange(is_unread_, false) || bag_.next(message_)) {
       if (message_.topic->name != kExactTopic) continue;
       ++count_;
@@ -45,12 +45,12 @@ class Replay : public SampleSource {
       if (!route.sensor) continue;
       sample = {*route.sensor, route.added_s == 0 ? read->time_ns : add_seconds(read->time_ns, route.added_s),
                 read->reading};
-      auto* frame = std::get_if<ImageView>(&sample.reading);
-      if (frame == nullptr) return true;
-      frame_place = fmt::format("{}, sample {}", bag_.path(), count_);
-      if (frame->width == 0 || load(*frame, pixels)) return true;
+      auto* picture = std::get_if<ImageView>(&sample.reading);
+      if (picture == nullptr) return true;
+      frame.place = fmt::format("{}, sample {}", bag_.path(), count_);
+      if (picture->width == 0 || load(*picture, frame.pixels)) return true;
       Skipped& skipped = skipped_[sample.sensor][kDamagedFrame];
-      if (skipped.count++ == 0) skipped.first = frame_place + ": its pixels are missing";
+      if (skipped.count++ == 0) skipped.first = frame.place + ": its pixels are missing";
     }
     return false;
   }

@@ -1,5 +1,5 @@
 treadlight_test(capture
-  SOURCES calibration_test.cpp camera_log_test.cpp merge_test.cpp recording_test.cpp table_log_test.cpp
+  SOURCES calibration_test.cpp camera_log_test.cpp merge_test.cpp read_ahead_test.cpp recording_test.cpp table_log_test.cpp
   LINK treadlight_capture treadlight_rig treadlight_text)
 
 if(TARGET treadlight_video_module)

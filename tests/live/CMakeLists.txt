@@ -31,7 +31,7 @@ if(NOT TREADLIGHT_SANITIZE)
 
   add_executable(threaded_program EXCLUDE_FROM_ALL "${PROJECT_SOURCE_DIR}/tools/program/main.cpp")
   target_link_libraries(threaded_program PRIVATE threaded_objects treadlight_program)
-  add_executable(threaded_test EXCLUDE_FROM_ALL pipeline_test.cpp)
+  add_executable(threaded_test EXCLUDE_FROM_ALL pipeline_test.cpp ../capture/read_ahead_test.cpp)
   target_link_libraries(threaded_test PRIVATE threaded_objects treadlight_sim GTest::gmock GTest::gtest_main)
   set_target_properties(threaded_program PROPERTIES OUTPUT_NAME treadlight)
   set_target_properties(threaded_program threaded_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/threads")
