@@ -137,7 +137,8 @@ std::int64_t StampScreen::accept(Stream& stream, std::int64_t stamp_ns, const ch
   if (stream.continues_outliers(stamp_ns) && (cause == kClockStep || stream.outliers.reason == kFarFuture)) {
     // What looked like stray stamps was the start of this.
     const auto strays = counts.dropped.find(stream.outliers.reason);
-    if ((strays->second -= stream.outliers.count) == 0) counts.dropped.erase(strays);
+    strays->second -= stream.outliers.count;
+    if (strays->second == 0) counts.dropped.erase(strays);
     counts.dropped[cause] += stream.outliers.count;
   }
   if (stream.cadence.period_s() > 0 && !stream.cadence.is_recent(time_ns, 0.1)) ++counts.noticed[kGap];

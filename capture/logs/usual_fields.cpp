@@ -25,7 +25,7 @@ std::string column_of_joint(const Words& words) {
   }
   if (has_any(words, {"steer", "steering", "hinge"})) return left || right ? "" : "steering";
   if (left == right) return !left && has_any(words, {"wheel", "traction", "drive"}) ? "wheel" : "";
-  const std::string side = left ? "left" : "right";
+  std::string side = left ? "left" : "right";
   if (has_any(words, {"front", "fl", "lf", "fr", "rf"})) return "front_" + side;
   if (has_any(words, {"rear", "back", "rl", "lr", "bl", "lb", "rr", "br", "rb"})) return "rear_" + side;
   return side;

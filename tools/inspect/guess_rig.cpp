@@ -99,6 +99,7 @@ void try_truth(RigDraft& draft) {
 
 [[noreturn]] void fail_without_sensors(const Survey& survey) {
   std::vector<std::string> names;
+  names.reserve(survey.streams.size());
   for (const LogStream& stream : survey.streams) names.push_back(stream.name);
   throw Error(survey.log + ": no camera, IMU, wheels or odometry could be made out in " + listed(names) +
               "; write a rig whose columns name the values (docs/rig.md)");

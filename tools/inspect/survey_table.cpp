@@ -132,8 +132,9 @@ double likely_time_unit(const std::string& path, const Words& header, std::size_
   if (times.size() < 2) return 1;
   std::sort(times.begin(), times.end());
   const double middle = times[times.size() / 2];
-  const double step = (times[times.size() * 3 / 4] - times[times.size() / 4]) /
-                      static_cast<double>(times.size() * 3 / 4 - times.size() / 4);
+  const std::size_t lower = times.size() / 4;
+  const std::size_t upper = times.size() * 3 / 4;
+  const double step = (times[upper] - times[lower]) / static_cast<double>(upper - lower);
   for (const double unit_s : {1.0, 1e-3, 1e-6, 1e-9}) {
     if (middle * unit_s > 1e9 && middle * unit_s < 3e9 && step * unit_s < 10) return unit_s;
   }

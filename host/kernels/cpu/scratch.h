@@ -21,7 +21,7 @@ class Block {
   T* reserve(std::size_t count) {
     const std::size_t lines = (count * sizeof(T) + 2 * kSlackBytes + sizeof(Line) - 1) / sizeof(Line);
     if (lines_.size() < lines) lines_ = std::vector<Line>(lines);
-    return reinterpret_cast<T*>(lines_.data() + kSlackBytes / sizeof(Line));
+    return reinterpret_cast<T*>(&lines_[kSlackBytes / sizeof(Line)]);
   }
 
  private:
