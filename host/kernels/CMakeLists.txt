@@ -23,3 +23,5 @@ treadlight_layer(kernels
           cpu/align.cpp cpu/corners.cpp cpu/cpu_backend.cpp cpu/dense_flow.cpp cpu/filters.cpp cpu/resample.cpp
           cpu/search.cpp cpu/to_grey.cpp cpu/track.cpp
   PRIVATE treadlight_exact_arithmetic treadlight_highway)
+# GCC would keep loaded pixels for later steps of the dot products, and spill the sums to make room.
+set_source_files_properties(cpu/search.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-predictive-commoning>)

@@ -123,6 +123,11 @@ TEST_P(Parity, SearchAgreesOnTiesFlatsAndTheLargestSums) {
     EXPECT_EQ(expect_same_matches(*tested_, *reference_, flat(size, 255), speck, patch, queries), 0);
   }
   EXPECT_EQ(expect_same_matches(*tested_, *reference_, speck, speck, {8, 8}, {}), 0);
+
+  // Two equal peaks far apart: the upper one wins, though the other lies further left.
+  const GreyImage specks =
+      draw(size, [](int x, int y) { return (x == 60 && y == 9) || (x == 9 && y == 20) ? 0 : 255; });
+  EXPECT_EQ(expect_same_matches(*tested_, *reference_, speck, specks, {8, 8}, {{1, 2, {0, 0, 72, 70}}}), 1);
 }
 
 /// Returns how many tracks were found.

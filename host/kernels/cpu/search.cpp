@@ -1,5 +1,5 @@
-// `search`. For each column of places, the window's strip of the patch's width is packed row after row. Every
-// place in that column is then one unbroken dot product with the packed patch, whatever the patch's shape.
+// `search`. Each lane of a vector serves another patch, so that no sum runs across lanes, and no lane idles
+// whatever the shapes of patch and window. A large window is cut into tiles, which take a lane each.
 
 #include "host/kernels/cpu/kernels.h"
 #include "host/kernels/patch_math.h"
@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "host/kernels/cpu/search.cpp"
 #include <hwy/foreach_target.h>
 
-#include "host/kernels/cpu/vectors-inl.h"
+#include "host/kernels/cpu/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace treadlight::cpu::HWY_NAMESPACE {
@@ -16,251 +16,306 @@ namespace {
 
 /// Up to this many pixels, a `scaled_covariance` fits 32 bits, even where its two terms wrap.
 constexpr int kMaxNarrowCount = 363;
-/// A dot product advances by this many pixels at once.
-constexpr int kDotLength = 4 * kLanes16;
+/// Places each way. The rows under a patch of the usual size then stay in the first cache.
+constexpr int kTilePlaces = 36;
+/// Running sums that fit the registers, with the patch's pixels beside them.
+constexpr int kMostSums = 9;
 
-HWY_INLINE void pack_rows(const std::uint8_t* pixels, std::ptrdiff_t stride, Size size,
-                          std::int16_t* packed) {
-  if (size.width <= kLanes16) {
-    HWY_UNROLL(4)
-    for (int y = 0; y < size.height; ++y, pixels += stride, packed += size.width)
-      store(load_pixels(kI16, pixels), packed);
-    return;
-  }
-  for (int y = 0; y < size.height; ++y, pixels += stride, packed += size.width) {
-    for (int x = 0; x < size.width; x += kLanes16) store(load_pixels(kI16, pixels + x), packed + x);
-  }
-}
+struct Tile {
+  std::size_t query = 0;
+  Rect places;  ///< all of the query's
+  Rect own;     ///< those among which this tile looks for the best
+  Rect scored;  ///< those and their neighbours
+};
 
-/// Replaces each of `count` values by the sum of the `length` that start there. `spare` is as long.
-void sum_runs(std::int32_t* values, int count, int length, std::int32_t* spare) {
-  for (int i = 0; i < count; i += kLanes32) {
-    const std::int32_t* at = values + i;
-    store(hn::Add(hn::Add(load(at), load(at + 1)), hn::Add(load(at + 2), load(at + 3))), spare + i);
+/// `scaled_covariance` in each lane.
+HWY_INLINE VF32 covariances(int count, VI32 a, VI32 b, VI32 ab) {
+  if (HWY_LIKELY(count <= kMaxNarrowCount)) {
+    const auto scaled = hn::Mul(hn::Set(kU32, count), hn::BitCast(kU32, ab));
+    return hn::ConvertTo(
+        kF32, hn::BitCast(kI32, hn::Sub(scaled, hn::Mul(hn::BitCast(kU32, a), hn::BitCast(kU32, b)))));
   }
-  const int fours = length / 4 * 4;
-  for (int i = 0; i <= count - length; i += 4 * kLanes32) {
-    VI32 sums[4] = {hn::Zero(kI32), hn::Zero(kI32), hn::Zero(kI32), hn::Zero(kI32)};
-    const auto add = [&](const std::int32_t* terms) HWY_ATTR {
-      for (int n = 0; n < 4; ++n) sums[n] = hn::Add(sums[n], load(terms + n * kLanes32));
-    };
-    for (int k = 0; k < fours; k += 4) add(spare + i + k);
-    for (int k = fours; k < length; ++k) add(values + i + k);
-    for (int n = 0; n < 4; ++n) store(sums[n], values + i + n * kLanes32);
-  }
-}
-
-/// Of the patch with the strip at kPlaces places, `step` apart. Zeros follow the patch's `count` values.
-template <int kPlaces>
-HWY_INLINE void dot_products(const std::int16_t* patch, std::ptrdiff_t count, const std::int16_t* strip,
-                             std::ptrdiff_t step, ProductSum (&sums)[kPlaces]) {
-  for (const std::int16_t* end = patch + count; patch < end; patch += kDotLength, strip += kDotLength) {
-    for (int i = 0; i < kDotLength; i += kLanes16) {
-      const VI16 pixels = load(patch + i);
-      for (int place = 0; place < kPlaces; ++place) sums[place].add(pixels, load(strip + place * step + i));
-    }
-  }
-}
-
-/// count * ab - a * b, wrapping.
-HWY_INLINE VF32 narrow_covariance(int count, VI32 a, VI32 b, VI32 ab) {
-  const auto scaled = hn::Mul(hn::Set(kU32, count), hn::BitCast(kU32, ab));
-  return hn::ConvertTo(
-      kF32, hn::BitCast(kI32, hn::Sub(scaled, hn::Mul(hn::BitCast(kU32, a), hn::BitCast(kU32, b)))));
+  Lanes terms[3];
+  terms[0].set(a);
+  terms[1].set(b);
+  terms[2].set(ab);
+  float wide[kLanes32];
+  for (int i = 0; i < kLanes32; ++i)
+    wide[i] = scaled_covariance(count, terms[0].values[i], terms[1].values[i], terms[2].values[i]);
+  return load(wide);
 }
 
 class PatchSearch {
  public:
-  /// No query has more places than `most` in either direction.
-  PatchSearch(const Plane& from, const Plane& to, Size patch, Size most, Scratch& scratch)
-      : from_(from), to_(to), patch_(patch), count_(patch.width * patch.height) {
-    const std::size_t values = static_cast<std::size_t>(pitch_for(most.width)) * most.height;
-    packed_patch_ = scratch.take<std::int16_t>(count_);
-    strip_ = scratch.take<std::int16_t>(2 * strip_length(most.height));
-    sums_ = scratch.take<std::int32_t>(values);
-    squares_ = scratch.take<std::int32_t>(values);
-    products_ = scratch.take<std::int32_t>(values);
-    scores_ = scratch.take<float>(values);
+  PatchSearch(const Plane& from, const Plane& to, Size patch, const std::vector<PatchQuery>& queries,
+              std::vector<PatchMatch>& matches, Scratch& scratch)
+      : from_(from), to_(to), patch_(patch), queries_(queries), matches_(matches) {
+    constexpr int kMostScored = kTilePlaces + 2;
+    const int width = round_up(kMostScored + patch.width, 4);
+    const int height = kMostScored + patch.height;
+    patch_pairs_ = scratch.take<Lanes>(round_up(patch.width, 4) * patch.height);
+    window_ = scratch.take<Lanes>(width * height);
+    patch_in_twos_ = scratch.take<Lanes>(pairs_across() * patch.height);
+    window_in_twos_ = scratch.take<Lanes>(width * (height / 2));
+    evens_ = scratch.take<Lanes>(kMostScored);
+    odds_ = scratch.take<Lanes>(kMostScored);
+    column_sums_ = scratch.take<Lanes>(width);
+    column_squares_ = scratch.take<Lanes>(width);
+    products_ = scratch.take<Lanes>(kMostScored);
+    scores_ = scratch.take<float>(kMostScored * kMostScored * kLanes32);
   }
 
-  PatchMatch match(const PatchQuery& query) {
-    const Rect places = patch_places(query, patch_, from_.size, to_.size);
-    if (places.width == 0 || !load_patch(query)) return {};
-    if (places.x != places_.x || places.y != places_.y || places.width != places_.width ||
-        places.height != places_.height) {
-      places_ = places;
-      pitch_ = pitch_for(places.width);
-      sum_places();
+  void add(std::size_t query) {
+    matches_[query] = {};
+    const Rect places = patch_places(queries_[query], patch_, from_.size, to_.size);
+    const int across = (places.width + kTilePlaces - 1) / kTilePlaces;
+    const int down = (places.height + kTilePlaces - 1) / kTilePlaces;
+    for (int i = 0; i < across * down; ++i) {
+      const int left = i % across * places.width / across;
+      const int right = (i % across + 1) * places.width / across;
+      const int top = i / across * places.height / down;
+      const int bottom = (i / across + 1) * places.height / down;
+      const int x = std::max(left - 1, 0);
+      const int y = std::max(top - 1, 0);
+      tiles_[waiting_++] = {
+          query,
+          places,
+          {left, top, right - left, bottom - top},
+          {x, y, std::min(right + 1, places.width) - x, std::min(bottom + 1, places.height) - y}};
+      if (waiting_ == kLanes32) flush();
     }
-    correlate();
-    const int best = find(score_places());
-    const float* score = scores_ + best;
-    const int pitch = pitch_;
-    return finish_match(query, places, best % pitch, best / pitch,
-                        [score, pitch](int dx, int dy) { return score[dy * pitch + dx]; });
+  }
+
+  void flush() {
+    if (waiting_ == 0) return;
+    std::fill(tiles_ + waiting_, tiles_ + kLanes32, tiles_[0]);
+    load_patches();
+    load_windows();
+    score_places();
+    for (int lane = 0; lane < waiting_; ++lane) finish(lane);
+    waiting_ = 0;
   }
 
  private:
-  int pitch_for(int columns) const { return round_up(columns + patch_.width - 1, kLanes32); }
-  int strip_length(int rows) const {
-    return round_up((rows + patch_.height - 1) * patch_.width, kLanes16) + kDotLength;
-  }
+  int pairs_across() const { return (patch_.width + 1) / 2; }
 
-  /// False if the patch is flat.
-  bool load_patch(const PatchQuery& query) {
-    pack_rows(from_.row(query.y) + query.x, from_.stride, patch_, packed_patch_);
-    std::fill_n(packed_patch_ + count_, kDotLength, 0);
+  /// Leaves every other pair of each patch, without gaps. After an odd width comes a zero.
+  void load_patches() {
+    int left[kLanes32];
+    int top[kLanes32];
+    for (int lane = 0; lane < kLanes32; ++lane) {
+      left[lane] = queries_[tiles_[lane].query].x;
+      top[lane] = queries_[tiles_[lane].query].y;
+    }
+    interleave(from_, left, top, patch_, patch_pairs_);
     ProductSum sum;
     ProductSum squares;
-    for (int i = 0; i < count_; i += kLanes16) {
-      const VI16 pixels = load(packed_patch_ + i);
-      sum.add(pixels, hn::Set(kI16, 1));
-      squares.add(pixels, pixels);
+    const Size size = patch_;
+    Lanes* kept = patch_pairs_;
+    for (int y = 0; y < size.height; ++y) {
+      const Lanes* row = patch_pairs_ + y * round_up(size.width, 4);
+      for (int x = 0; x < size.width; x += 2) {
+        const VI16 pixels = x + 1 < size.width ? row[x].pairs() : first_of(row[x].pairs());
+        sum.add(pixels, hn::Set(kI16, 1));
+        squares.add(pixels, pixels);
+        kept++->set(pixels);
+      }
     }
-    patch_sum_ = total(sum.pairs());
-    patch_variance_ = scaled_covariance(count_, patch_sum_, patch_sum_, total(squares.pairs()));
-    return patch_variance_ > 0;
+    add_rows_in_twos(patch_pairs_, {pairs_across(), size.height}, patch_in_twos_);
+    patch_sums_.set(sum.pairs());
+    store(covariances(size.width * size.height, sum.pairs(), sum.pairs(), squares.pairs()), patch_variances_);
   }
 
-  /// The sum and the sum of squares under the patch, at every place.
-  void sum_places() {
+  void load_windows() {
+    int left[kLanes32];
+    int top[kLanes32];
+    scored_ = {};
+    for (int lane = 0; lane < kLanes32; ++lane) {
+      const Tile& tile = tiles_[lane];
+      left[lane] = tile.places.x + tile.scored.x;
+      top[lane] = tile.places.y + tile.scored.y;
+      scored_ = {std::max(scored_.width, tile.scored.width), std::max(scored_.height, tile.scored.height)};
+    }
+    const Size size{scored_.width + patch_.width - 1, scored_.height + round_up(patch_.height, 2) - 1};
+    pitch_ = round_up(size.width, 4);
+    interleave(to_, left, top, size, window_);
+    add_rows_in_twos(window_ + pitch_, {pitch_, size.height - 1}, window_in_twos_);
+  }
+
+  static HWY_INLINE VI16 first_of(VI16 pairs) {
+    return hn::And(pairs, hn::BitCast(kI16, hn::Set(kI32, 0xFFFF)));
+  }
+
+  /// For each column of the window, the sum and the sum of squares of the rows that a patch at row `y`
+  /// covers.
+  void sum_columns(int y) const {
     const int pitch = pitch_;
-    const int rows = places_.height;
-    const std::ptrdiff_t stride = to_.stride;
-    const std::ptrdiff_t back = patch_.height * stride;
-    for (int x = 0; x < pitch; x += kLanes32) {
-      const std::uint8_t* pixels = to_.row(places_.y) + places_.x + x;
+    const Lanes* const window = window_;
+    const Lanes* const end = window + (y + patch_.height) * pitch;
+    Lanes* const sums = column_sums_;
+    Lanes* const squares = column_squares_;
+    for (int x = 0; x < pitch && y == 0; ++x) {
+      VI16 sum = hn::Zero(kI16);
+      ProductSum square;
+      for (const Lanes* at = window + x; at < end; at += pitch) {
+        const VI16 pixel = first_of(at->pairs());
+        sum = hn::Add(sum, pixel);
+        square.add(pixel, pixel);
+      }
+      sums[x].set(sum);
+      squares[x].set(square.pairs());
+    }
+    for (int x = 0; x < pitch && y > 0; ++x) {
+      const VI16 entering = end[x - pitch].pairs();
+      const VI16 leaving = window[(y - 1) * pitch + x].pairs();
+      const VI16 change = first_of(hn::Sub(entering, leaving));
+      sums[x].set(hn::Add(sums[x].pairs(), change));
+      squares[x].set(hn::Add(squares[x].get(), pair_products(change, hn::Add(entering, leaving))));
+    }
+  }
+
+  /// Finds the first of each tile's best places, as an index among those scored.
+  void score_places() {
+    Lanes own[4];
+    for (int lane = 0; lane < kLanes32; ++lane) {
+      const Tile& tile = tiles_[lane];
+      own[0].values[lane] = tile.own.x - tile.scored.x - 1;
+      own[1].values[lane] = tile.own.x - tile.scored.x + tile.own.width;
+      own[2].values[lane] = tile.own.y - tile.scored.y - 1;
+      own[3].values[lane] = tile.own.y - tile.scored.y + tile.own.height;
+    }
+    const auto between = [](VI32 value, const Lanes* bounds) HWY_ATTR {
+      return hn::RebindMask(kF32, hn::And(hn::Gt(value, bounds[0].get()), hn::Lt(value, bounds[1].get())));
+    };
+    const int columns = scored_.width;
+    // No score is as low as a handicap makes it.
+    VF32 handicaps[kTilePlaces + 2];
+    for (int x = 0; x < columns; ++x)
+      handicaps[x] = hn::IfThenZeroElse(between(hn::Set(kI32, x), own), all(4));
+    const VF32 patch_variances = load(patch_variances_);
+    const VI32 patch_sums = patch_sums_.get();
+    const int width = patch_.width;
+    const int count = width * patch_.height;
+    const Lanes* const column_sums = column_sums_;
+    const Lanes* const column_squares = column_squares_;
+    const Lanes* const products = products_;
+    float* scores = scores_;
+    VF32 best = all(-2);
+    VI32 best_index = hn::Zero(kI32);
+    for (int y = 0; y < scored_.height; ++y) {
+      correlate_row(y);
+      sum_columns(y);
       VI32 sum = hn::Zero(kI32);
       VI32 squares = hn::Zero(kI32);
-      for (int y = 0; y < patch_.height; ++y, pixels += stride) {
-        const VI32 entering = load_pixels(kI32, pixels);
-        sum = hn::Add(sum, entering);
-        squares = hn::Add(squares, square(entering));
+      for (int x = 0; x < width - 1; ++x) {
+        sum = hn::Add(sum, column_sums[x].get());
+        squares = hn::Add(squares, column_squares[x].get());
       }
-      std::int32_t* sums_out = sums_ + x;
-      std::int32_t* squares_out = squares_ + x;
-      for (int y = 0; y < rows; ++y, pixels += stride) {
-        store(sum, sums_out + y * pitch);
-        store(squares, squares_out + y * pitch);
-        const VI32 entering = load_pixels(kI32, pixels);
-        const VI32 leaving = load_pixels(kI32, pixels - back);
-        sum = hn::Add(sum, hn::Sub(entering, leaving));
-        squares = hn::Add(squares, hn::Sub(square(entering), square(leaving)));
+      VF32 row_best = all(-2);
+      VI32 best_column = hn::Zero(kI32);
+      VI32 column = hn::Zero(kI32);
+      for (int x = 0; x < columns; ++x, scores += kLanes32, column = hn::Add(column, hn::Set(kI32, 1))) {
+        sum = hn::Add(sum, column_sums[x + width - 1].get());
+        squares = hn::Add(squares, column_squares[x + width - 1].get());
+        const VF32 variances = hn::Mul(patch_variances, covariances(count, sum, sum, squares));
+        const VF32 score = hn::Div(covariances(count, patch_sums, sum, products[x].get()),
+                                   hn::Sqrt(hn::Max(variances, all(1))));
+        store(score, scores);
+        const VF32 own_score = hn::Sub(score, handicaps[x]);
+        const VI32 is_better = hn::BitCast(kI32, hn::VecFromMask(kF32, hn::Gt(own_score, row_best)));
+        best_column = hn::Max(best_column, hn::And(is_better, column));
+        row_best = hn::Max(row_best, own_score);
+        sum = hn::Sub(sum, column_sums[x].get());
+        squares = hn::Sub(squares, column_squares[x].get());
       }
+      const auto better = hn::And(between(hn::Set(kI32, y), own + 2), hn::Gt(row_best, best));
+      best = hn::IfThenElse(better, row_best, best);
+      best_index = hn::IfThenElse(hn::RebindMask(kI32, better),
+                                  hn::Add(best_column, hn::Set(kI32, y * columns)), best_index);
     }
-    sum_runs(sums_, pitch * rows, patch_.width, products_);
-    sum_runs(squares_, pitch * rows, patch_.width, products_);
+    best_indices_.set(best_index);
   }
 
-  static HWY_INLINE VI32 square(VI32 pixels) {
-    return pair_products(hn::BitCast(kI16, pixels), hn::BitCast(kI16, pixels));
-  }
-
-  void correlate() {
-    const Size strip{patch_.width, places_.height + patch_.height - 1};
-    const std::uint8_t* pixels = to_.row(places_.y) + places_.x;
-    const int length = strip_length(places_.height);
-    // Packing runs one column ahead: loads that straddle fresh stores would stall.
-    pack_rows(pixels, to_.stride, strip, strip_);
-    for (int x = 0; x < places_.width; ++x) {
-      if (x + 1 < places_.width) pack_rows(pixels + x + 1, to_.stride, strip, strip_ + (~x & 1) * length);
-      correlate_column(strip_ + (x & 1) * length, products_ + x);
+  void correlate_places(Rows patch, int patch_rows, Rows window, Lanes* products) const {
+    for (int x = 0, blocks = (scored_.width + kMostSums - 1) / kMostSums; blocks > 0; --blocks) {
+      const int count = (scored_.width - x) / blocks;
+      correlate<kMostSums>(patch, {pairs_across(), patch_rows}, {window.first + x, window.pitch}, count,
+                           products + x);
+      x += count;
     }
   }
 
-  HWY_INLINE void correlate_column(const std::int16_t* strip, std::int32_t* out) const {
-    const std::ptrdiff_t step = patch_.width;
-    const std::int16_t* patch = packed_patch_;
-    const std::ptrdiff_t count = count_;
-    const std::ptrdiff_t pitch = pitch_;
-    int rows = places_.height;
-    for (; rows >= 4; rows -= 4, strip += 4 * step, out += 4 * pitch) {
-      ProductSum sums[4];
-      dot_products(patch, count, strip, step, sums);
-      std::int32_t totals[4];
-      store_totals(sums[0].pairs(), sums[1].pairs(), sums[2].pairs(), sums[3].pairs(), totals);
-      for (int i = 0; i < 4; ++i) out[i * pitch] = totals[i];
+  // Karatsuba's saving: with e and o for the patch's even and odd rows, and a, b, c for the window's rows
+  // under them and after, e a + o b is at an even row, and e b + o c = (e + o)(b + c) - o b - e c at the
+  // next. Since e c serves the row after that, two rows of places take three products with half the patch,
+  // not four.
+  void correlate_row(int y) const {
+    const int pitch = pairs_across();
+    const int half_rows = (patch_.height + 1) / 2;
+    const auto from_row = [this](int row) { return Rows{window_ + row * pitch_, 2 * pitch_}; };
+    if (y == 0) correlate_places({patch_pairs_, 2 * pitch}, half_rows, from_row(0), evens_);
+    if (y % 2 == 0) {
+      correlate_places({patch_pairs_ + pitch, 2 * pitch}, patch_.height / 2, from_row(y + 1), odds_);
+      for (int x = 0; x < scored_.width; ++x) products_[x].set(hn::Add(evens_[x].get(), odds_[x].get()));
+      return;
     }
-    for (; rows > 0; --rows, strip += step, out += pitch) {
-      ProductSum sum[1];
-      dot_products(patch, count, strip, step, sum);
-      *out = total(sum[0].pairs());
-    }
+    correlate_places({patch_in_twos_, pitch}, half_rows, {window_in_twos_ + y / 2 * pitch_, pitch_},
+                     products_);
+    correlate_places({patch_pairs_, 2 * pitch}, half_rows, from_row(y + 1), evens_);
+    for (int x = 0; x < scored_.width; ++x)
+      products_[x].set(hn::Sub(products_[x].get(), hn::Add(evens_[x].get(), odds_[x].get())));
   }
 
-  /// `patch_score` at the places that start at index `i`.
-  HWY_INLINE VF32 scores_at(int i) const {
-    VF32 covariance;
-    VF32 variance;
-    if (count_ <= kMaxNarrowCount) {
-      const VI32 sums = load(sums_ + i);
-      covariance = narrow_covariance(count_, hn::Set(kI32, patch_sum_), sums, load(products_ + i));
-      variance = narrow_covariance(count_, sums, sums, load(squares_ + i));
-    } else {
-      float covariances[kLanes32];
-      float variances[kLanes32];
-      for (int k = 0; k < kLanes32; ++k) {
-        covariances[k] = scaled_covariance(count_, patch_sum_, sums_[i + k], products_[i + k]);
-        variances[k] = scaled_covariance(count_, sums_[i + k], sums_[i + k], squares_[i + k]);
-      }
-      covariance = load(covariances);
-      variance = load(variances);
-    }
-    return hn::Div(covariance, hn::Sqrt(hn::Max(hn::Mul(all(patch_variance_), variance), all(1))));
-  }
-
-  /// Returns the best score. Lanes past the last place of a row get one that no place can have.
-  float score_places() {
-    const VF32 none = all(-2);
-    VF32 best = none;
-    for (int x = 0; x < places_.width; x += kLanes32) {
-      const auto real = hn::FirstN(kF32, std::min(places_.width - x, kLanes32));
-      for (int y = 0; y < places_.height; ++y) {
-        const VF32 scores = hn::IfThenElse(real, scores_at(y * pitch_ + x), none);
-        store(scores, scores_ + y * pitch_ + x);
-        best = hn::Max(best, scores);
-      }
-    }
-    return hn::GetLane(hn::MaxOfLanes(kF32, best));
-  }
-
-  /// The index of the first place with this score.
-  int find(float score) const {
-    for (int y = 0; y < places_.height; ++y) {
-      for (int i = y * pitch_; i < y * pitch_ + places_.width; i += kLanes32) {
-        const auto lane = hn::FindFirstTrue(kF32, hn::Eq(load(scores_ + i), all(score)));
-        if (lane >= 0) return i + static_cast<int>(lane);
-      }
-    }
-    return 0;
+  /// A query's tiles come one after another.
+  void finish(int lane) {
+    if (!(patch_variances_[lane] > 0)) return;
+    const Tile& tile = tiles_[lane];
+    const int columns = scored_.width;
+    const int index = best_indices_.values[lane];
+    const float* score = scores_ + index * kLanes32 + lane;
+    const int column = tile.scored.x + index % columns;
+    const int row = tile.scored.y + index / columns;
+    const int rank = row * tile.places.width + column;
+    PatchMatch& match = matches_[tile.query];
+    if (match.found && (*score < best_score_ || (*score == best_score_ && rank > best_rank_))) return;
+    best_score_ = *score;
+    best_rank_ = rank;
+    match = finish_match(queries_[tile.query], tile.places, column, row,
+                         [score, columns](int dx, int dy) { return score[(dy * columns + dx) * kLanes32]; });
   }
 
   Plane from_;
   Plane to_;
   Size patch_;
-  int count_;
-  std::int32_t patch_sum_ = 0;
-  float patch_variance_ = 0;
-  Rect places_;    ///< those that `sums_` and `squares_` describe
-  int pitch_ = 0;  ///< of the four arrays with a value for each place
-  std::int16_t* packed_patch_;
-  std::int16_t* strip_;
-  std::int32_t* sums_;
-  std::int32_t* squares_;
-  std::int32_t* products_;
+  const std::vector<PatchQuery>& queries_;
+  std::vector<PatchMatch>& matches_;
+  Tile tiles_[kLanes32];
+  int waiting_ = 0;
+  Size scored_;    ///< the most places of any tile
+  int pitch_ = 0;  ///< of `window_`
+  Lanes patch_sums_{};
+  float patch_variances_[kLanes32] = {};
+  Lanes best_indices_{};
+  float best_score_ = 0;  ///< of the last query's tiles so far
+  int best_rank_ = 0;
+  Lanes* patch_pairs_;
+  Lanes* window_;
+  Lanes* patch_in_twos_;
+  Lanes* window_in_twos_;  ///< from its second row on
+  Lanes* evens_;
+  Lanes* odds_;
+  Lanes* column_sums_;
+  Lanes* column_squares_;
+  Lanes* products_;  ///< of one row of places
   float* scores_;
 };
 
 void search_simd(const Plane& from, const Plane& to, Size patch, const std::vector<PatchQuery>& queries,
                  std::vector<PatchMatch>& matches, Scratch& scratch) {
-  Size most;
-  for (const PatchQuery& query : queries) {
-    const Rect places = patch_places(query, patch, from.size, to.size);
-    most = {std::max(most.width, places.width), std::max(most.height, places.height)};
-  }
-  PatchSearch patch_search(from, to, patch, most, scratch);
   matches.resize(queries.size());
-  for (std::size_t i = 0; i < queries.size(); ++i) matches[i] = patch_search.match(queries[i]);
+  PatchSearch patch_search(from, to, patch, queries, matches, scratch);
+  for (std::size_t query = 0; query < queries.size(); ++query) patch_search.add(query);
+  patch_search.flush();
 }
 
 }  // namespace
