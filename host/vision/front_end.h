@@ -36,7 +36,7 @@ inline double seconds_between(std::int64_t earlier_ns, std::int64_t later_ns) {
 /// The nearest true rotation. A parked robot keeps its key for hours, and rounding must not build up.
 Eigen::Matrix3d orthonormal(const Eigen::Matrix3d& rotation);
 
-/// The inverse of a positive definite covariance.
+/// The inverse of a positive definite covariance, of which only the lower triangle is read.
 Matrix6d information_from(const Matrix6d& covariance);
 
 }  // namespace treadlight

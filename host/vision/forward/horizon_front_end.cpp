@@ -18,6 +18,16 @@ constexpr float kLeastScore = 0.7F;
 
 int round_px(double value) { return static_cast<int>(std::lround(std::clamp(value, -1e5, 1e5))); }
 
+/// As `to_ray_pair`, with the sphere's own derivatives.
+RayPair ray_pair(const SphereView& view, const Match& match) {
+  const Eigen::Vector3d now = view.ray(match.now_px);
+  const Eigen::Vector3d rightward(now.y(), -now.x(), 0);
+  Eigen::Matrix<double, 3, 2> rad_per_px;
+  rad_per_px << rightward, now.cross(rightward).normalized();
+  rad_per_px /= view.px_per_rad;
+  return {view.ray(match.key_px), now, rad_per_px * match.covariance_px2 * rad_per_px.transpose()};
+}
+
 }  // namespace
 
 HorizonFrontEnd::Pictures::Pictures(Backend& backend, const Sight& sight, const SphereView& projection)
@@ -49,10 +59,7 @@ Observation HorizonFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
   constexpr double kTrustedRad = 1.5 * kRadPerDeg;
   constexpr double kMostTurnRad = 8 * kRadPerDeg;
   constexpr double kMostNearness = 0.01;
-  backend_.run_fixed(this, [this, &frame] {
-    band_.resampler.draw(frame, *band_.now);
-    thumbnail_.resampler.draw(frame, *thumbnail_.now);
-  });
+  band_.resampler.draw(frame, *band_.now);
 
   Observation observation;
   observation.is_key = true;
@@ -64,7 +71,7 @@ Observation HorizonFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
     std::optional<TwoViewFit> fit;
     if (prediction.sigma_rad < kTrustedRad) fit = measure(unturned, predicted, prediction);
     if (!fit) {
-      const auto turned = whole_picture_turn();
+      const auto turned = whole_picture_turn(frame);
       if (turned) fit = measure(*turned, *turned, prediction);
     }
     if (!fit && prediction.sigma_rad >= kTrustedRad) fit = measure(unturned, predicted, prediction);
@@ -88,7 +95,7 @@ Observation HorizonFrontEnd::process(std::int64_t time_ns, const Pyramid& frame,
   }
   if (observation.is_key) {
     backend_.copy(*band_.now, *band_.key);
-    backend_.copy(*thumbnail_.now, *thumbnail_.key);
+    thumbnail_.resampler.draw(frame, *thumbnail_.key);
     guess_ = KeyGuess::start(time_ns, prediction);
     for (auto& [helper, screen] : screens_) screen.key_taken(time_ns);
   }
@@ -123,13 +130,14 @@ std::optional<TwoViewFit> HorizonFrontEnd::measure(const Eigen::Matrix3d& least,
 
   pairs_.clear();
   for (const Match& match : matches_) {
-    pairs_.push_back(to_ray_pair(match, [this](const Eigen::Vector2d& px) { return band_.view.ray(px); }));
+    pairs_.push_back(ray_pair(band_.view, match));
     guess_->straighten(sight_, prediction, pairs_.back());
   }
   return fitter_.fit(pairs_, rotation_from_vector({0, 0, *yaw_rad}), guess_->direction_prior(prediction));
 }
 
-std::optional<Eigen::Matrix3d> HorizonFrontEnd::whole_picture_turn() {
+std::optional<Eigen::Matrix3d> HorizonFrontEnd::whole_picture_turn(const Pyramid& frame) {
+  thumbnail_.resampler.draw(frame, *thumbnail_.now);
   // The middle finds most turns; after a large one, only a side is still in view.
   const Size size = thumbnail_.view.size;
   const Size patch{std::clamp(size.width / 3, 3, 64), std::clamp(size.height * 2 / 3, 3, 64)};

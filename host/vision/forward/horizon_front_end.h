@@ -40,7 +40,7 @@ class HorizonFrontEnd final : public FrontEnd {
 
   std::optional<TwoViewFit> measure(const Eigen::Matrix3d& least, const Eigen::Matrix3d& most,
                                     const CameraPrediction& prediction);
-  std::optional<Eigen::Matrix3d> whole_picture_turn();
+  std::optional<Eigen::Matrix3d> whole_picture_turn(const Pyramid& frame);
   Rect frontal_region(const Eigen::Matrix3d& key_from_now) const;
   void match_patches(const Eigen::Matrix3d& least, const Eigen::Matrix3d& most);
   void drop_near_patches();

@@ -1,5 +1,6 @@
 #include "host/vision/forward/two_view_fit.h"
 
+#include <Eigen/Cholesky>
 #include <cmath>
 
 #include "geometry/rotation.h"
@@ -13,15 +14,21 @@ using Vector6d = Eigen::Matrix<double, 6, 1>;
 
 constexpr int kIterations = 12;
 constexpr int kHeldIterations = 5;
+// Steps of a tenth of their own sigma end the fit. Holding the direction only has to lead near the answer.
+constexpr double kSettledChiSquare = 0.01;
+constexpr double kNearChiSquare = 1;
 constexpr double kMedianChiSquare1 = 0.455;
 constexpr double kOutlierChiSquare = 4;
 constexpr double kInlierChiSquare = 9;
 
 /// A Cauchy-weighted residual that falls by `slope` . step.
-void add_residual(double residual, double variance, const Vector6d& slope, Matrix6d& normal,
-                  Vector6d& gradient) {
+EIGEN_ALWAYS_INLINE void add_residual(double residual, double variance, const Vector6d& slope,
+                                      Matrix6d& normal, Vector6d& gradient) {
   const Vector6d weighted = slope / (variance + residual * residual / kOutlierChiSquare);
-  normal.noalias() += weighted * slope.transpose();
+  // Only the lower triangle is read.
+  normal.leftCols<2>().noalias() += weighted * slope.head<2>().transpose();
+  normal.block<4, 2>(2, 2).noalias() += weighted.tail<4>() * slope.segment<2>(2).transpose();
+  normal.block<2, 2>(4, 4).noalias() += weighted.tail<2>() * slope.tail<2>().transpose();
   gradient += weighted * residual;
 }
 
@@ -33,8 +40,9 @@ void TwoViewFitter::linearise(const std::vector<RayPair>& pairs, const TwoViewFi
     Term term;
     term.across = fit.direction.cross(pair.key);
     // Right ahead every line leads away from the direction of travel, and any one will do.
-    term.sine = std::max(term.across.norm(), 0.02);
-    term.across = term.across.norm() > 1e-9 ? term.across.normalized() : pair.key.unitOrthogonal();
+    const double sine = term.across.norm();
+    term.sine = std::max(sine, 0.02);
+    term.across = sine > 1e-9 ? Eigen::Vector3d(term.across * (1 / sine)) : pair.key.unitOrthogonal();
     term.along = term.across.cross(pair.key);
     term.turned = fit.key_from_now * pair.now;
     const auto variance = [&](const Eigen::Vector3d& axis) {
@@ -53,7 +61,7 @@ std::optional<TwoViewFit> TwoViewFitter::fit(const std::vector<RayPair>& pairs,
   TwoViewFit fit;
   fit.key_from_now = key_from_now;
   fit.direction = prior.direction;
-  Matrix6d covariance;
+  Matrix6d normal;
   Eigen::Matrix<double, 3, 2> tangents;
   double spread = 1;
   const auto median_of = [this](const auto& measure) {
@@ -74,7 +82,7 @@ std::optional<TwoViewFit> TwoViewFitter::fit(const std::vector<RayPair>& pairs,
                                     return std::abs(term.along.dot(term.turned) / term.sine - fit.nearness);
                                   });
 
-    Matrix6d normal = Matrix6d::Zero();
+    normal.setZero();
     Vector6d gradient = Vector6d::Zero();
     const Eigen::Matrix3d now_from_key = fit.key_from_now.transpose();
     for (const Term& term : terms_) {
@@ -96,12 +104,13 @@ std::optional<TwoViewFit> TwoViewFitter::fit(const std::vector<RayPair>& pairs,
     normal.diagonal().tail<4>().array() += 1;
     gradient.head<2>() += firmness.cwiseProduct(tangents.transpose() * prior.direction);
 
-    covariance = information_from(normal);
-    const Vector6d step = covariance * gradient;
+    const Vector6d step = normal.llt().solve(gradient);
     if (!step.allFinite()) return std::nullopt;
     fit.direction = (fit.direction + tangents * step.head<2>()).normalized();
     fit.nearness += step(2);
     fit.key_from_now *= rotation_from_vector(step.tail<3>());
+    if (iteration >= kHeldIterations && step.dot(gradient) < kSettledChiSquare) break;
+    if (iteration < kHeldIterations && step.dot(gradient) < kNearChiSquare) iteration = kHeldIterations - 1;
   }
 
   for (const Term& term : terms_) {
@@ -111,7 +120,7 @@ std::optional<TwoViewFit> TwoViewFitter::fit(const std::vector<RayPair>& pairs,
   }
   Matrix6d spatial = Matrix6d::Identity();
   spatial.topLeftCorner<3, 3>() << tangents, Eigen::Vector3d::Zero();
-  fit.covariance = spatial * covariance * spatial.transpose();
+  fit.covariance = spatial * information_from(normal) * spatial.transpose();
   return fit;
 }
 
