@@ -1,2 +1,2 @@
 treadlight_test(host SOURCES bad_samples_test.cpp odometer_test.cpp LINK treadlight_simulated_drive treadlight_geometry)
-treadlight_test(host_allocation SOURCES allocation_test.cpp LINK treadlight_simulated_drive)
+treadlight_test(host_allocation SOURCES allocation_test.cpp LINK treadlight_sim treadlight_simulated_drive)

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "tests/fusion/simulated_drive.h"
+#include "tools/sim/simulation.h"
 
 namespace {
 std::size_t allocations = 0;
@@ -40,6 +41,23 @@ TEST(Odometer, AllocatesNothingOnceItIsRunning) {
   replay(log);
   EXPECT_GT(warm, 0U);
   EXPECT_EQ(last, warm);
+}
+
+TEST(Odometer, ASteadyFrameAllocatesNothingInAnyRole) {
+  for (const auto& [name, speed_m_s] : {std::pair{"rover", 0.7}, {"road", 4.0}, {"rubble", 0.2}}) {
+    sim::Scenario scenario = sim::scenario_named(name);
+    scenario.manoeuvres = {{7.0, speed_m_s}};
+    Odometer odometer(sim::described_rig(scenario), {BackendChoice::cpu, {}});
+    std::size_t warming = 0;
+    std::size_t steady = 0;
+    sim::simulate(scenario, 1, [&](const Sample& sample) {
+      const std::size_t before = allocations;
+      odometer.push(sample);
+      (sample.time_ns < sim::kStartNs + 4'000'000'000 ? warming : steady) += allocations - before;
+    });
+    EXPECT_GT(warming, 0U) << name;
+    EXPECT_EQ(steady, 0U) << name;
+  }
 }
 
 }  // namespace
