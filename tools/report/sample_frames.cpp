@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <functional>
+#include <numeric>
 #include <utility>
 
 // It needs <cstdio> first.
@@ -39,6 +41,15 @@ int grey_at(const ImageView& picture, const std::uint8_t* row, std::ptrdiff_t x)
   }
 }
 
+void add_row(const ImageView picture, int y, int* sums) {
+  const std::uint8_t* row = picture.data + y * picture.stride_bytes;
+  if (picture.format == PixelFormat::grey8) {
+    std::transform(row, row + picture.width, sums, sums, std::plus<>());
+  } else {
+    for (int x = 0; x < picture.width; ++x) sums[x] += grey_at(picture, row, x);
+  }
+}
+
 /// Each pixel is the mean of a square, whose side is even for a Bayer mosaic.
 GreyImage shrunk(const ImageView& picture) {
   const int stride = picture.format == PixelFormat::bayer8 || picture.format == PixelFormat::bayer16 ? 2 : 1;
@@ -48,13 +59,14 @@ GreyImage shrunk(const ImageView& picture) {
     side += stride;
   }
   GreyImage small{picture.width / side, picture.height / side, {}};
-  std::vector<int> sums(small.width);
-  for (int y = 0; y < small.height * side; ++y) {
-    const std::uint8_t* row = picture.data + y * picture.stride_bytes;
-    for (int x = 0; x < small.width * side; ++x) sums[x / side] += grey_at(picture, row, x);
-    if ((y + 1) % side != 0) continue;
-    for (int& sum : sums)
-      small.pixels.push_back(static_cast<std::uint8_t>(std::exchange(sum, 0) / (side * side)));
+  small.pixels.reserve(static_cast<std::size_t>(small.width) * small.height);
+  std::vector<int> columns;
+  for (int top = 0; top < small.height * side; top += side) {
+    columns.assign(picture.width, 0);
+    for (int y = top; y < top + side; ++y) add_row(picture, y, columns.data());
+    for (auto square = columns.begin(); columns.end() - square >= side; square += side)
+      small.pixels.push_back(
+          static_cast<std::uint8_t>(std::accumulate(square, square + side, 0) / (side * side)));
   }
   return small;
 }
