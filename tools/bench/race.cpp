@@ -10,23 +10,20 @@
 namespace treadlight::bench {
 namespace {
 
-constexpr int kRounds = 9;
-constexpr double kTurnS = 0.02;
+// Each side's best turn counts, since a disturbance can only add time. Short turns often escape one.
+constexpr double kTurnS = 0.005;
+constexpr double kRaceS = 2;
+constexpr int kLeastRounds = 5;
 
 struct Runner {
   const Side* side;
   int calls;  ///< in a turn
-  std::vector<double> seconds{};
-
-  double median_s() {
-    std::sort(seconds.begin(), seconds.end());
-    return seconds[seconds.size() / 2];
-  }
+  double best_s = INFINITY;
 };
 
 Runner warmed_up(const Side& side) {
   double once_s = side.seconds(1);
-  if (once_s < 10 * kTurnS) once_s = side.seconds(1);
+  if (once_s < kRaceS / 10) once_s = side.seconds(1);
   return {&side, static_cast<int>(std::ceil(kTurnS / once_s))};
 }
 
@@ -51,17 +48,23 @@ double race(benchmark::State& bench, const Side& ours, const std::vector<Side>& 
     return 0;
   }
   while (bench.KeepRunning()) {
-    for (Runner& runner : runners)
-      runner.seconds.push_back(runner.side->seconds(runner.calls) / runner.calls);
-    bench.SetIterationTime(runners[0].seconds.back());
+    double spent_s = 0;
+    for (int round = 0; round < kLeastRounds || spent_s < kRaceS; ++round) {
+      for (Runner& runner : runners) {
+        const double turn_s = runner.side->seconds(runner.calls);
+        runner.best_s = std::min(runner.best_s, turn_s / runner.calls);
+        spent_s += turn_s;
+      }
+    }
+    bench.SetIterationTime(runners[0].best_s);
   }
   double fastest_peer_s = INFINITY;
-  for (Runner& runner : runners) {
-    bench.counters[runner.side->name + "_ms"] = 1e3 * runner.median_s();
-    if (runner.side != &ours) fastest_peer_s = std::min(fastest_peer_s, runner.median_s());
+  for (const Runner& runner : runners) {
+    bench.counters[runner.side->name + "_ms"] = 1e3 * runner.best_s;
+    if (runner.side != &ours) fastest_peer_s = std::min(fastest_peer_s, runner.best_s);
   }
-  if (!peers.empty()) bench.counters["times_as_fast"] = fastest_peer_s / runners[0].median_s();
-  return runners[0].median_s();
+  if (!peers.empty()) bench.counters["times_as_fast"] = fastest_peer_s / runners[0].best_s;
+  return runners[0].best_s;
 }
 
 void add_race(const std::string& name, const std::function<void(benchmark::State&)>& body) {
@@ -73,7 +76,7 @@ void add_race(const std::string& name, const std::function<void(benchmark::State
     }
   };
   benchmark::RegisterBenchmark(name.c_str(), guarded)
-      ->Iterations(kRounds)
+      ->Iterations(1)
       ->UseManualTime()
       ->Unit(benchmark::kMillisecond);
 }

@@ -33,8 +33,8 @@ Side local_side(std::string name, std::function<void()> work, std::function<Numb
 /// Whether a peer's result is near enough to ours for the times to be compared.
 using Agreement = std::function<bool(const Numbers& ours, const Numbers& theirs)>;
 
-/// Times the sides in turn, and reports each one's median and our ratio to the fastest peer. Gives our time
-/// in seconds, or reports an error and gives zero if a peer's result differs.
+/// Times the sides in turn, and reports each one's best time and our ratio to the fastest peer. Gives our
+/// time in seconds, or reports an error and gives zero if a peer's result differs.
 double race(benchmark::State& bench, const Side& ours, const std::vector<Side>& peers,
             const Agreement& agree);
 

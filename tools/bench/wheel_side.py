@@ -145,7 +145,7 @@ def main() -> None:
         answer = result
         if calls := int(order):
             answer, result = timed(work, calls)
-            answer -= timed(jobs.spared, calls)[0]
+            answer -= min(timed(jobs.spared, calls)[0] for _ in range(3))
         values = np.asarray(answer, np.float32).ravel()
         answers.write(f"{len(values)}\n".encode() + values.tobytes())
         answers.flush()
