@@ -18,7 +18,7 @@ treadlight_layer(capture
           logs/locate_source.cpp logs/log_reader.cpp logs/merge.cpp logs/merged_log.cpp logs/open_stream.cpp
           logs/oxts_stream.cpp logs/picture_stream.cpp logs/record_stream.cpp logs/records.cpp
           logs/sorted_folder.cpp logs/table.cpp logs/table_layout.cpp logs/table_records.cpp
-          logs/topic_frames.cpp logs/topic_records.cpp logs/truth_reader.cpp logs/usual_fields.cpp
+          logs/topic_feed.cpp logs/topic_frames.cpp logs/topic_records.cpp logs/truth_reader.cpp logs/usual_fields.cpp
           logs/video_stream.cpp
           recording/exact_sample.cpp recording/recorder.cpp recording/replay.cpp recording/sensor_topic.cpp
           recording/trajectory_bag.cpp

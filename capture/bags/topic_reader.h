@@ -33,23 +33,35 @@ struct HeldMessage {
   std::string bytes;
 };
 
+/// One topic's messages, from a bag or as they are published.
+class MessageSource {
+ public:
+  virtual ~MessageSource() = default;
+
+  /// False if there is none, for now or for good.
+  virtual bool next(HeldMessage& message) = 0;
+
+  virtual const Topic& topic() const = 0;
+  virtual std::string name() const = 0;
+  virtual std::string place() const = 0;  ///< of the last message given
+  virtual double fraction_read() const = 0;
+};
+
 /// The messages of one topic that have its type. Those that a shared pass comes by wait here. If too many do,
 /// as they will beside a topic that has fallen silent, this reader goes on with a pass of its own.
-class TopicReader {
+class TopicReader : public MessageSource {
  public:
   /// This and next() throw Error.
   TopicReader(const std::string& path, Topic topic, SharedPasses& passes);
-  ~TopicReader();
+  ~TopicReader() override;
   TopicReader(const TopicReader&) = delete;
   TopicReader& operator=(const TopicReader&) = delete;
 
-  /// False at the end.
-  bool next(HeldMessage& message);
-
-  const Topic& topic() const { return topic_; }
-  std::string name() const;   ///< "file, topic"
-  std::string place() const;  ///< of the last message given
-  double fraction_read() const;
+  bool next(HeldMessage& message) override;
+  const Topic& topic() const override { return topic_; }
+  std::string name() const override;  ///< "file, topic"
+  std::string place() const override;
+  double fraction_read() const override;
 
  private:
   friend class BagPass;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "capture/logs/usual_fields.h"
 #include "text/words.h"
@@ -13,30 +12,42 @@
 namespace treadlight {
 namespace {
 
-// Several nodes may publish their own joints on one topic.
-constexpr int kJointMessages = 50;
+// In a pass of its own, so that the shared one has not begun when other sensors join it.
+std::set<std::string> joints_in(const std::string& bag, const Topic& topic) {
+  MessageDecoder decoder(read_schema(topic, bag + ", " + printable(topic.name) + ":"));
+  std::set<std::string> joints;
+  if (!has_joints(decoder.schema())) return joints;
+  SharedPasses own;
+  TopicReader reader(bag, topic, own);
+  HeldMessage message;
+  for (int i = 0; i < kJointMessages && reader.next(message); ++i)
+    gather_joints(decoder.decode(message.bytes), joints);
+  return joints;
+}
 
 }  // namespace
 
-TopicRecords::TopicRecords(const std::string& bag, const Topic& topic, ColumnRequest columns,
-                           SharedPasses& passes)
-    : Records(std::move(columns)),
-      reader_(bag, topic, passes),
-      decoder_(read_schema(topic, reader_.name() + ":")) {
-  if (decoder_.schema().root().find("name") && parse("position.0")) read_joints(bag);
-  assume_usual_columns();
+bool has_joints(const Schema& schema) {
+  return schema.root().find("name") && FieldPath::parse(schema, "position.0");
 }
 
-// In a pass of its own, so that the shared one has not begun when other sensors join it.
-void TopicRecords::read_joints(const std::string& bag) {
-  SharedPasses own;
-  TopicReader reader(bag, reader_.topic(), own);
-  std::set<std::string> joints;
-  for (int i = 0; i < kJointMessages && reader.next(message_); ++i) {
-    const Value names = decoder_.decode(message_.bytes)["name"];
-    for (std::size_t j = 0; j < names.size(); ++j) joints.emplace(names.item(j).bytes());
-  }
-  joints_.assign(joints.begin(), joints.end());
+void gather_joints(const Value& message, std::set<std::string>& joints) {
+  const Value names = message["name"];
+  for (std::size_t i = 0; i < names.size(); ++i) joints.emplace(names.item(i).bytes());
+}
+
+TopicRecords::TopicRecords(const std::string& bag, const Topic& topic, ColumnRequest columns,
+                           SharedPasses& passes)
+    : TopicRecords(std::make_unique<TopicReader>(bag, topic, passes), std::move(columns),
+                   joints_in(bag, topic)) {}
+
+TopicRecords::TopicRecords(std::unique_ptr<MessageSource> source, ColumnRequest columns,
+                           const std::set<std::string>& joints)
+    : Records(std::move(columns)),
+      reader_(std::move(source)),
+      decoder_(read_schema(reader_->topic(), reader_->name() + ":")),
+      joints_(joints.begin(), joints.end()) {
+  assume_usual_columns();
 }
 
 void TopicRecords::assume_usual_columns() {
@@ -65,7 +76,7 @@ FieldPath TopicRecords::locate(const std::string& name) const {
   const auto path = parse(is_joint(theirs) ? joint_field(theirs, name, request()) : theirs);
   if (path && (name == "t" || !path->is_time())) return *path;
   const std::vector<std::string> known = joints_.empty() ? example_paths(decoder_.schema()) : joints_;
-  const std::string type = printable(reader_.topic().type);
+  const std::string type = printable(reader_->topic().type);
   if (known.empty()) {
     throw Error(fmt::format("{}: is a {}, which has no numbers; set {}.source to another topic",
                             source_name(), type, request().owner));
@@ -115,7 +126,7 @@ std::string TopicRecords::read_time(const Value& message, std::int64_t& time_ns)
 }
 
 bool TopicRecords::next(Record& record) {
-  while (reader_.next(message_)) {
+  while (reader_->next(message_)) {
     const Value message = decoder_.decode(message_.bytes);
     record.values.clear();
     for (const Column& column : columns_) record.values.push_back(read_value(column, message));
