@@ -1,7 +1,12 @@
 # Settings that every target shares, and the functions that declare a layer and its tests.
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  if(TREADLIGHT_IS_TOP_LEVEL)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  else()
+    # The build type is the other project's to choose, but unoptimised kernels cannot keep up with a camera.
+    add_compile_options(-O3 -DNDEBUG)
+  endif()
 endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

@@ -10,5 +10,5 @@ function(treadlight_module name)
   target_link_libraries(${target} PRIVATE treadlight_api ${ARG_LINK})
   set_target_properties(${target} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
                         LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/treadlight")
-  install(TARGETS ${target} LIBRARY DESTINATION lib/treadlight)
+  install(TARGETS ${target} LIBRARY DESTINATION lib/treadlight COMPONENT program)
 endfunction()

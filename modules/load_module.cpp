@@ -1,6 +1,7 @@
 #include "modules/load_module.h"
 
 #include <dlfcn.h>
+#include <link.h>
 
 #include <cstdlib>
 #include <filesystem>
@@ -16,7 +17,16 @@ namespace fs = std::filesystem;
 std::vector<fs::path> module_folders() {
   if (const char* folder = std::getenv("TREADLIGHT_MODULE_DIR")) return {folder};
   std::error_code ignored;
-  const fs::path folder = fs::read_symlink("/proc/self/exe", ignored).parent_path();
+  fs::path holder = fs::read_symlink("/proc/self/exe", ignored);
+  // In the link map, only a shared library has a name.
+  Dl_info own{};
+  link_map* library = nullptr;
+  if (dladdr1(reinterpret_cast<void*>(&module_folders), &own, reinterpret_cast<void**>(&library),
+              RTLD_DL_LINKMAP) != 0 &&
+      *library->l_name != '\0') {
+    holder = fs::weakly_canonical(library->l_name, ignored);
+  }
+  const fs::path folder = holder.parent_path();
   return {folder / "lib/treadlight", folder.parent_path() / "lib/treadlight"};
 }
 

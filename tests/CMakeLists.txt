@@ -14,7 +14,7 @@ function(treadlight_pytest name)
                    "--rootdir=${PROJECT_SOURCE_DIR}/tests" "--confcutdir=${PROJECT_SOURCE_DIR}/tests" ${ARGN}
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set_tests_properties(${name}.pytest PROPERTIES LABELS ${name} TIMEOUT 1500
-    ENVIRONMENT "TREADLIGHT_BUILD=${PROJECT_BINARY_DIR};TREADLIGHT_SANITIZED=$<BOOL:${TREADLIGHT_SANITIZE}>")
+    ENVIRONMENT "TREADLIGHT_BUILD=${PROJECT_BINARY_DIR};TREADLIGHT_SANITIZED=$<BOOL:${TREADLIGHT_SANITIZE}>;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endfunction()
 
 add_subdirectory(text)
@@ -38,3 +38,12 @@ add_subdirectory(calibrate)
 add_subdirectory(live)
 add_subdirectory(vm)
 add_subdirectory(system)
+treadlight_pytest(manual manual)
+
+if(TREADLIGHT_PYTHON)
+  treadlight_pytest(module module)
+  treadlight_pytest(batch batch)
+  add_test(NAME ros2.pytest COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/ros2/isolated")
+  set_tests_properties(ros2.pytest PROPERTIES LABELS ros2 TIMEOUT 1500 SKIP_RETURN_CODE 77
+    ENVIRONMENT "TREADLIGHT_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+endif()

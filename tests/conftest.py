@@ -33,3 +33,12 @@ def treadlight(program):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def rover(treadlight, tmp_path_factory):
+    """The demo's simulated log. Beside it, `out` has the results of `treadlight run` on the CPU."""
+    log = tmp_path_factory.mktemp("rover") / "log"
+    treadlight("sim", "rover", "--out", log)
+    treadlight("run", log, "--rig", log / "rig.yaml", "--out", log.parent / "out", "--backend", "cpu")
+    return log

@@ -1,4 +1,4 @@
-find_package(hwy 1.0.3 CONFIG REQUIRED)
+include(../../cmake/highway.cmake)
 
 # For every target that compiles the *_math.h headers: fused multiply-adds would round differently.
 add_library(treadlight_exact_arithmetic INTERFACE)

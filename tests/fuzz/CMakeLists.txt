@@ -3,6 +3,7 @@
 if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
   cmake_minimum_required(VERSION 3.18)
   project(treadlight_fuzz LANGUAGES CXX)
+  set(TREADLIGHT_PROGRAM ON)
   add_subdirectory(../.. treadlight EXCLUDE_FROM_ALL)
   # These four come by themselves, since their layers are large.
   add_executable(fuzz targets.cpp ../../capture/devices/line_format.cpp ../../capture/devices/register_list.cpp
