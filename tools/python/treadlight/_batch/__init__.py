@@ -1,0 +1,1 @@
+"""Many runs on Dask. See docs/batch.md."""
