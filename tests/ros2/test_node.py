@@ -56,9 +56,9 @@ def test_a_log_played_through_dds_gives_the_poses_of_run(peer, rover):
     samples = samples_of(rover)
     for time_ns, sensor, values in samples:
         publishers[sensor].publish(stamped(message_of(sensor, values), time_ns))
-        if sensor == "down" and time_ns > samples[0][0] + SECOND // 20:
+        if time_ns > samples[0][0] + SECOND // 20:
             # At the node's pace, so that a busy machine drops nothing.
-            peer.until(lambda due_ns=time_ns - SECOND // 50: peer.odometry and stamp_ns(peer.odometry[-1]) >= due_ns)
+            peer.until(lambda due_ns=time_ns - 15_000_000: peer.odometry and stamp_ns(peer.odometry[-1]) >= due_ns)
     peer.listen(1.5)
 
     poses = poses_of(rover.parent / "out")
@@ -68,7 +68,7 @@ def test_a_log_played_through_dds_gives_the_poses_of_run(peer, rover):
     off_m = [
         np.hypot(*((at.x, at.y) - poses[stamp_ns(message)][:2])) for at, message in zip(positions, heard, strict=True)
     ]
-    assert max(off_m) < 0.02  # topics overtake each other, and the wheels alone end metres away
+    assert max(off_m) < 0.01  # topics overtake each other, and the wheels alone end metres away
     last = peer.odometry[-1]
     table = np.genfromtxt(rover.parent / "out/odometry.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
     assert (last.header.frame_id, last.child_frame_id) == ("odom", "base_link")

@@ -1,12 +1,12 @@
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Vector = tuple[float, float, float]
-_Floats = NDArray[np.float32]
-_Numbers = Sequence[float] | NDArray[Any]
+_Vector: TypeAlias = tuple[float, float, float]
+_Floats: TypeAlias = NDArray[np.float32]
+_Numbers: TypeAlias = Sequence[float] | NDArray[Any]
 
 version: str
 

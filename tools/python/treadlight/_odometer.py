@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from treadlight import _core
 from treadlight._arguments import Backend, Overrides, PathLike, settings_of
@@ -11,7 +11,7 @@ from treadlight._core import State
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    Numbers = Sequence[float] | NDArray[Any]
+    Numbers: TypeAlias = Sequence[float] | NDArray[Any]
 
 PixelFormat = Literal["grey8", "grey16", "rgb8", "bgr8", "yuyv", "uyvy", "bayer8", "bayer16"]
 

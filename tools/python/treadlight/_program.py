@@ -23,8 +23,8 @@ def call(
 ) -> subprocess.CompletedProcess[str]:
     """Raises Error for bad input, and RuntimeError for any other failure."""
     # A relative name that starts with a dash would be taken for an option.
-    paths = [os.path.join(".", name) if name.startswith("-") else name for name in map(os.fspath, operands)]
-    words = [str(PROGRAM), command, *paths, *options]
+    paths = [os.path.join(".", name) if os.fspath(name).startswith("-") else name for name in operands]
+    words: list[PathLike] = [PROGRAM, command, *paths, *options]
     done = subprocess.run(words, capture_output=True, encoding="utf-8", errors="replace", env=environment)
     if done.returncode == 0:
         return done
