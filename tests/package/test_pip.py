@@ -3,13 +3,13 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-# With the flags of build/, ccache has nearly every object already.
+# With the flags and the compiler of build/, ccache has nearly every object already.
 AS_BUILT = "--config-settings=cmake.define.TREADLIGHT_WERROR=ON"
 
 
 def test_the_wheel_has_the_commands_and_a_typed_module(shell, try_program, tmp_path):
     shell(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    shell("env/bin/pip", "wheel", "--no-deps", AS_BUILT, ROOT, cwd=tmp_path)
+    shell("env/bin/pip", "wheel", "--no-deps", AS_BUILT, ROOT, cwd=tmp_path, CXX="c++")
     shell("env/bin/pip", "install", *tmp_path.glob("treadlight-*.whl"), cwd=tmp_path)
     try_program(tmp_path / "env/bin/treadlight")
     assert "--scheduler" in shell("env/bin/treadlight-batch", "--help", cwd=tmp_path)
