@@ -87,7 +87,7 @@ def test_the_example_builds_against_the_installed_package(shell, prefix, tmp_pat
     assert build_and_run_example(shell, tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}") == ARC
 
 
-def test_the_example_builds_with_fetchcontent_and_gcc_11(shell, tmp_path):
+def test_the_example_builds_with_fetchcontent_and_clang(shell, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     commit = shell("git", "rev-parse", "HEAD", cwd=ROOT).strip()
     fetch = f"""include(FetchContent)
@@ -98,4 +98,4 @@ def test_the_example_builds_with_fetchcontent_and_gcc_11(shell, tmp_path):
     project.write_text(project.read_text().replace("if(NOT TARGET", fetch + "if(NOT TARGET"))
     # Unoptimised and without nvcc, to save time.
     options = ["-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CUDA_COMPILER=NOTFOUND", "-DTREADLIGHT_WERROR=ON"]
-    assert build_and_run_example(shell, tmp_path, "-DCMAKE_CXX_COMPILER=g++-11", *options) == ARC
+    assert build_and_run_example(shell, tmp_path, "-DCMAKE_CXX_COMPILER=clang++", *options) == ARC

@@ -24,11 +24,8 @@ def test_the_wheel_has_the_commands_and_a_typed_module(shell, try_program, tmp_p
     shell(*mypy, "manual.py", "wrong.py", cwd=tmp_path)
 
 
-def test_pip_installs_from_a_git_url_with_clang(shell, try_program, tmp_path):
+def test_pip_installs_from_a_git_url(shell, try_program, tmp_path):
     shell(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    # Lightly optimised and without nvcc, to save time.
-    quick = ["CMAKE_CXX_FLAGS_RELEASE=-O1 -DNDEBUG", "CMAKE_CUDA_COMPILER=NOTFOUND"]
-    settings = [f"--config-settings=cmake.define.{setting}" for setting in quick]
-    shell("env/bin/pip", "install", AS_BUILT, *settings, f"git+{ROOT.as_uri()}", cwd=tmp_path, CXX="clang++")
+    shell("env/bin/pip", "install", AS_BUILT, f"git+{ROOT.as_uri()}", cwd=tmp_path, CXX="c++")
     try_program(tmp_path / "env/bin/treadlight")
     shell("env/bin/python", "-c", "import treadlight", cwd=tmp_path)
