@@ -18,6 +18,24 @@ constexpr float kLeastScore = 0.7F;
 
 int round_px(double value) { return static_cast<int>(std::lround(std::clamp(value, -1e5, 1e5))); }
 
+/// The angle from one direction in a plane to another, where `length` is the product of their lengths.
+double rough_angle_rad(const Eigen::Vector2d& from, const Eigen::Vector2d& to, double length) {
+  const double cross = from.x() * to.y() - from.y() * to.x();
+  const double dot = from.dot(to);
+  // Within 25 degrees this quotient is off by less than 0.01 degrees, and far cheaper.
+  return dot > 0.9 * length ? 3 * cross / (2 * length + dot) : std::atan2(cross, dot);
+}
+
+/// From one unit ray's pixel to another's.
+Eigen::Vector2d rough_shift_px(const SphereView& view, const Eigen::Vector3d& from,
+                               const Eigen::Vector3d& to) {
+  const double from_level = from.head<2>().norm();
+  const double to_level = to.head<2>().norm();
+  return -view.px_per_rad *
+         Eigen::Vector2d(rough_angle_rad(from.head<2>(), to.head<2>(), from_level * to_level),
+                         rough_angle_rad({from_level, from.z()}, {to_level, to.z()}, 1));
+}
+
 /// As `to_ray_pair`, with the sphere's own derivatives.
 RayPair ray_pair(const SphereView& view, const Match& match) {
   const Eigen::Vector3d now = view.ray(match.now_px);
@@ -188,8 +206,8 @@ void HorizonFrontEnd::match_patches(const Eigen::Matrix3d& least, const Eigen::M
                      round_px(corner.position.y) - patch_.height / 2, patch_.width, patch_.height};
     if (!band_.resampler.sees(patch)) continue;
     const Eigen::Vector3d ray = view.ray(centre_of(patch));
-    const Eigen::Vector2d one = view.pixel(least.transpose() * ray) - centre_of(patch);
-    const Eigen::Vector2d other = view.pixel(most.transpose() * ray) - centre_of(patch);
+    const Eigen::Vector2d one = rough_shift_px(view, ray, least.transpose() * ray);
+    const Eigen::Vector2d other = rough_shift_px(view, ray, most.transpose() * ray);
     const Eigen::Vector2d low = one.cwiseMin(other);
     const Eigen::Vector2d span = (one - other).cwiseAbs();
     const Rect swept{patch.x + round_px(low.x()), patch.y + round_px(low.y()),

@@ -14,8 +14,8 @@ using Vector6d = Eigen::Matrix<double, 6, 1>;
 
 constexpr int kIterations = 12;
 constexpr int kHeldIterations = 5;
-// Steps of a tenth of their own sigma end the fit. Holding the direction only has to lead near the answer.
-constexpr double kSettledChiSquare = 0.01;
+// Steps of a fifth of their own sigma end the fit. Holding the direction only has to lead near the answer.
+constexpr double kSettledChiSquare = 0.04;
 constexpr double kNearChiSquare = 1;
 constexpr double kMedianChiSquare1 = 0.455;
 constexpr double kOutlierChiSquare = 4;
