@@ -72,7 +72,8 @@ class Run {
   explicit Run(const RunRequest& request)
       : request_(request),
         rig_(rig_for(request, summary_.guesses)),
-        odometer_(rig_, odometer_options(request), [this](auto&&... seen) { record_.add(seen...); }),
+        odometer_(std::in_place, rig_, odometer_options(request),
+                  [this](auto&&... seen) { record_.add(seen...); }),
         record_(rig_),
         log_(request.log, rig_, request.threads),
         truth_(request.log, rig_),
@@ -124,10 +125,10 @@ class Run {
     while (const Sample* sample = log_.next()) {
       interruption_.check();
       Stopwatch stage;
-      const std::optional<State> state = push_from_log(odometer_, *sample, log_, request_.log);
+      const std::optional<State> state = push_from_log(*odometer_, *sample, log_, request_.log);
       (std::holds_alternative<ImageView>(sample->reading) ? times.cameras_s : times.other_sensors_s) +=
           stage.lap();
-      record_.add(*sample, state, odometer_);
+      record_.add(*sample, state, *odometer_);
       times.report_s += stage.lap();
       if (kitti_) kitti_->add(*sample, state);
       if (state) trajectory_.add(*state);
@@ -137,7 +138,8 @@ class Run {
   }
 
   void summarise() {
-    summary_.odometer = odometer_.summary();
+    summary_.odometer = odometer_->summary();
+    odometer_.reset();  // the checks and the report then work in its memory
     summary_.trajectory = trajectory_.finish();
     summary_.warnings = log_.warnings();
     const std::vector<SkippedByReason> skipped = log_.skipped();
@@ -170,7 +172,7 @@ class Run {
   Stopwatch total_;
   RunSummary summary_;
   Rig rig_;
-  OdometerCore odometer_;
+  std::optional<OdometerCore> odometer_;
   RunRecord record_;
   LogReader log_;
   TruthReader truth_;

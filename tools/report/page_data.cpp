@@ -43,18 +43,21 @@ std::string list(const std::vector<std::string>& items) { return fmt::format("[{
 std::string object(const Fields& fields) {
   std::string json;
   for (const auto& [key, value] : fields)
-    json += fmt::format("{}\"{}\":{}", json.empty() ? "" : ",", key, value);
-  return "{" + json + "}";
+    json.append(json.empty() ? "{\"" : ",\"").append(key).append("\":").append(value);
+  json += '}';
+  return json;
 }
 
 /// Null if it has no value at all.
 std::string column(std::size_t count, int decimals, const Value& value) {
-  std::vector<std::string> items;
-  items.reserve(count);
-  for (std::size_t index = 0; index < count; ++index) items.push_back(number(value(index), decimals));
-  const bool is_empty =
-      std::all_of(items.begin(), items.end(), [](const auto& item) { return item == "null"; });
-  return is_empty ? "null" : list(items);
+  std::string json;
+  bool is_empty = true;
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::string item = number(value(index), decimals);
+    is_empty = is_empty && item == "null";
+    json.append(index == 0 ? "[" : ",").append(item);
+  }
+  return is_empty ? "null" : json + ']';
 }
 
 std::string base64(const std::string& bytes) {
