@@ -123,7 +123,11 @@ void RunRecord::finish(RunSummary& summary, TruthReader* truth) {
 
 std::string RunRecord::page(const std::string& title, const RunSummary& summary) const {
   const Parts& parts = *parts_;
-  Report report{parts.rig, summary.odometer, parts.trace.points(), parts.snapshots.items(),
+  Report report{parts.rig,
+                summary.odometer,
+                parts.trace.points(),
+                parts.trace.sensor_points(),
+                parts.snapshots.items(),
                 parts.learnt_names};
   report.title = title;
   report.warnings = summary.warnings;

@@ -108,14 +108,15 @@ class PageData {
   }
 
   /// The two points between which a rate at `index` is taken.
-  std::pair<const TracePoint&, const TracePoint&> step_to(std::size_t index) const {
-    index = std::min(std::max<std::size_t>(index, 1), points_.size() - 1);
-    return {points_[index == 0 ? 0 : index - 1], points_[index]};
+  template <class Point>
+  static std::pair<const Point&, const Point&> step_to(const std::vector<Point>& points, std::size_t index) {
+    index = std::min(std::max<std::size_t>(index, 1), points.size() - 1);
+    return {points[index == 0 ? 0 : index - 1], points[index]};
   }
 
   std::string share_of_time(double TracePoint::*total) const {
     return by_point(2, [&](std::size_t index) {
-      const auto [before, after] = step_to(index);
+      const auto [before, after] = step_to(points_, index);
       return (after.*total - before.*total) / seconds_between(before.time_ns, after.time_ns);
     });
   }
@@ -131,11 +132,12 @@ class PageData {
         {"x", part(&Waypoint::x_m, 4)}, {"y", part(&Waypoint::y_m, 4)}, {"yaw", part(&Waypoint::yaw_rad, 5)}};
   }
 
-  void add_twist(Fields& fields, const std::function<const TwistTotals&(const TracePoint&)>& pick) const {
+  template <class Point>
+  void add_twist(Fields& fields, const std::vector<Point>& points) const {
     for (std::size_t way = 0; way < kDirections.size(); ++way) {
       fields.emplace_back(kDirections[way], by_point(3, [&](std::size_t index) {
-                            const TwistTotals& before = pick(step_to(index).first);
-                            const TwistTotals& after = pick(step_to(index).second);
+                            const TwistTotals& before = step_to(points, index).first.twist;
+                            const TwistTotals& after = step_to(points, index).second.twist;
                             return (after.amounts[way] - before.amounts[way]) /
                                    (after.measured_s[way] - before.measured_s[way]);
                           }));
@@ -144,7 +146,7 @@ class PageData {
 
   std::string estimate() const {
     Fields fields = poses([](const TracePoint& point) { return point.estimate; });
-    add_twist(fields, [](const TracePoint& point) -> const TwistTotals& { return point.twist; });
+    add_twist(fields, points_);
     const auto sigma = [&](double TracePoint::*variance) {
       return by_point(-3, [&](std::size_t i) { return std::sqrt(std::max(points_[i].*variance, 0.0)); });
     };
@@ -206,8 +208,7 @@ class PageData {
                     {"period", number(report_.streams.at(sensor).period_s, -3)},
                     {"used", counted(&Snapshot::Counts::used)},
                     {"dropped", counted(&Snapshot::Counts::dropped)}};
-      add_twist(fields,
-                [&](const TracePoint& point) -> const TwistTotals& { return point.twist_by_sensor[sensor]; });
+      add_twist(fields, report_.sensor_points.at(sensor).items());
       items.push_back(object(fields));
     }
     return list(items);

@@ -37,6 +37,7 @@ struct Report {
   const Rig& rig;
   const Summary& summary;
   const std::vector<TracePoint>& points;
+  const std::vector<Thinned<SensorPoint>>& sensor_points;
   const std::vector<Snapshot>& snapshots;
   const std::vector<std::string>& learnt_names;
   std::string title{};

@@ -39,6 +39,13 @@ Waypoint carried(const Waypoint& pose, const Waypoint& from, const Waypoint& to)
           to.y_m + x_m * std::sin(turn_rad) + y_m * std::cos(turn_rad), pose.yaw_rad + turn_rad};
 }
 
+template <class Point>
+void end_with(std::vector<Point>& points, const Point& last) {
+  // A last point close to the one before would make for a noisy speed.
+  if (points.size() > 1) points.pop_back();
+  if (last.time_ns > points.back().time_ns) points.push_back(last);
+}
+
 }  // namespace
 
 Waypoint waypoint_of(std::int64_t time_ns, const Vector3& position_m, const Quaternion& orientation) {
@@ -47,8 +54,11 @@ Waypoint waypoint_of(std::int64_t time_ns, const Vector3& position_m, const Quat
           std::atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)};
 }
 
-Trace::Trace(const Rig& rig) : rig_(rig), points_(most_points(rig), kFirstPeriodNs) {
-  latest_.twist_by_sensor.resize(rig.sensors.size());
+Trace::Trace(const Rig& rig)
+    : rig_(rig), points_(most_points(rig), kFirstPeriodNs), latest_by_sensor_(rig.sensors.size()) {
+  sensor_points_.reserve(rig.sensors.size());
+  while (sensor_points_.size() < rig.sensors.size())
+    sensor_points_.emplace_back(most_points(rig), kFirstPeriodNs);
 }
 
 void Trace::add_state(const State& state) {
@@ -77,7 +87,10 @@ void Trace::add_state(const State& state) {
   const Vector3 twist{state.velocity_m_s[0], state.velocity_m_s[1], turn_rate_rad_s_};
   for (std::size_t direction = 0; direction < twist.size(); ++direction)
     add_to(latest_.twist, direction, twist[direction] * step_s, step_s);
-  if (points_.is_due(state.time_ns)) points_.add(latest_);
+  if (!points_.is_due(state.time_ns)) return;
+  points_.add(latest_);
+  for (std::size_t sensor = 0; sensor < sensor_points_.size(); ++sensor)
+    sensor_points_[sensor].add({state.time_ns, latest_by_sensor_[sensor]});
 }
 
 void Trace::add_step(const SensorStep& step) {
@@ -85,7 +98,7 @@ void Trace::add_step(const SensorStep& step) {
   const BodyTravel& travel = step.travel;
   const Vector3 place_m = place_of_steps_m(rig_.sensors[step.sensor]);
   const double turn_rad = travel.turn_rad.value_or(turn_rate_rad_s_ * interval_s);
-  TwistTotals& totals = latest_.twist_by_sensor[step.sensor];
+  TwistTotals& totals = latest_by_sensor_[step.sensor];
   if (travel.forward_m) add_to(totals, 0, *travel.forward_m + turn_rad * place_m[1], interval_s);
   if (travel.left_m) add_to(totals, 1, *travel.left_m - turn_rad * place_m[0], interval_s);
   if (travel.turn_rad) add_to(totals, 2, turn_rad, interval_s);
@@ -98,9 +111,9 @@ void Trace::add_wheels_alone(const Waypoint& pose) {
 void Trace::finish(const std::function<std::optional<Waypoint>()>& next_truth) {
   std::vector<TracePoint>& points = points_.items();
   if (points.empty()) return;
-  // A last point close to the one before would make for a noisy speed.
-  if (points.size() > 1) points.pop_back();
-  if (latest_.time_ns > points.back().time_ns) points.push_back(latest_);
+  end_with(points, latest_);
+  for (std::size_t sensor = 0; sensor < sensor_points_.size(); ++sensor)
+    end_with(sensor_points_[sensor].items(), {latest_.time_ns, latest_by_sensor_[sensor]});
 
   std::optional<Waypoint> after = next_truth();
   Waypoint before = after.value_or(Waypoint());

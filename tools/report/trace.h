@@ -42,9 +42,14 @@ struct TracePoint {
   double degraded_s = 0;
   double lost_s = 0;
   TwistTotals twist;
-  std::vector<TwistTotals> twist_by_sensor;  ///< at the body's origin, in the order of Rig::sensors
-  std::optional<Waypoint> wheels;            ///< the latest pose from the wheels alone
+  std::optional<Waypoint> wheels;  ///< the latest pose from the wheels alone
   std::optional<Waypoint> truth;
+};
+
+/// What one sensor had measured by a moment, at the body's origin.
+struct SensorPoint {
+  std::int64_t time_ns = 0;
+  TwistTotals twist;
 };
 
 /// A run of any length, thinned to a bounded number of evenly spaced points.
@@ -63,12 +68,16 @@ class Trace {
 
   /// The first state is among them, and after finish() the last.
   const std::vector<TracePoint>& points() const { return points_.items(); }
+  /// For each of the rig's sensors, a point beside each of those.
+  const std::vector<Thinned<SensorPoint>>& sensor_points() const { return sensor_points_; }
   std::int64_t latest_ns() const { return latest_.time_ns; }
 
  private:
   const Rig& rig_;
   Thinned<TracePoint> points_;
+  std::vector<Thinned<SensorPoint>> sensor_points_;
   TracePoint latest_;
+  std::vector<TwistTotals> latest_by_sensor_;
   double turn_rate_rad_s_ = 0;
   Waypoint milestone_;
   double milestone_path_m_ = 0;
