@@ -11,6 +11,8 @@ constexpr double kNoiseMemoryS = 0.5;
 constexpr double kRecentS = 0.08;
 constexpr double kDisturbanceSigmas = 6;
 constexpr double kBlockS = 0.15;
+constexpr double kSettlingS = 2;
+constexpr double kMeanMemoryS = 60;  // lets the bias drift
 
 // Below about 65 Hz, the scatter that shaking adds counts for more with every kAliasingS of period.
 constexpr double kFastPeriodS = 0.01;
@@ -42,6 +44,7 @@ void ImuSignal::add(std::int64_t time_ns, const Eigen::Vector3d& value, std::int
   const double least_variance = squared(traits_.least_density) / std::clamp(cadence_.period_s(), 1e-4, 0.1);
   noise_variance_ = noise_variance_.cwiseMax(least_variance * (cadence_.period_s() > 0));
   watch_steadiness(time_ns, value, interval_s);
+  watch_each_axis(value, interval_s);
 }
 
 // A second difference holds six times a sample's noise, and little of any motion that the rate can follow.
@@ -68,8 +71,7 @@ void ImuSignal::watch_steadiness(std::int64_t time_ns, const Eigen::Vector3d& va
     block_samples_ = 0;
     block_ns_ = time_ns;
   }
-  // A minute's memory lets the bias drift.
-  steady_samples_ = std::min(steady_samples_ + 1, std::max(2.0, 60 / interval_s));
+  steady_samples_ = std::min(steady_samples_ + 1, std::max(2.0, kMeanMemoryS / interval_s));
   steady_value_ += ((steady_samples_ == 1 ? recent_value_ : value) - steady_value_) / steady_samples_;
 
   block_sum_ += value;
@@ -80,6 +82,23 @@ void ImuSignal::watch_steadiness(std::int64_t time_ns, const Eigen::Vector3d& va
   block_sum_.setZero();
   block_samples_ = 0;
   block_ns_ = time_ns;
+}
+
+// A robot that rocks is never steady as a whole, however steadily it turns.
+void ImuSignal::watch_each_axis(const Eigen::Vector3d& value, double interval_s) {
+  const double weight = std::min(1.0, interval_s / kRecentS);
+  for (int axis = 0; axis < 3; ++axis) {
+    double& samples = axis_samples_[axis];
+    const double variance = noise_variance_[axis] * (weight / (2 - weight) + 1 / (1 + samples));
+    if (squared(recent_value_[axis] - axis_means_[axis]) > squared(kDisturbanceSigmas) * variance)
+      samples = 0;
+    samples = std::min(samples + 1, std::max(1.0, kMeanMemoryS / interval_s));
+    axis_means_[axis] += ((samples == 1 ? recent_value_ : value)[axis] - axis_means_[axis]) / samples;
+  }
+}
+
+Eigen::Vector3d ImuSignal::denoised(const Eigen::Vector3d& value) const {
+  return (axis_samples_.array() * cadence_.period_s() > kSettlingS).select(axis_means_, value);
 }
 
 bool ImuSignal::covers(std::int64_t from_ns, std::int64_t to_ns) const {

@@ -51,6 +51,9 @@ class ImuSignal {
     return noise_variance_.maxCoeff() < traits_.most_noise_at_rest * traits_.most_noise_at_rest;
   }
   const Eigen::Vector3d& steady_value() const { return steady_value_; }
+  /// For Jacobians: `value`, but the mean on each axis that is steady. A Jacobian that shared its noise with
+  /// the residual would make a steady turn seem to show the scale, and the scale seem too large, without end.
+  Eigen::Vector3d denoised(const Eigen::Vector3d& value) const;
   /// A stretch that has just been followed by another as steady, so that no onset of motion is in it.
   const std::optional<Average>& settled() const { return settled_; }
 
@@ -58,6 +61,7 @@ class ImuSignal {
   double patience_s() const { return std::fmax(0.11, 3.5 * cadence_.period_s()); }
   void measure_noise(const Eigen::Vector3d& value, double interval_s);
   void watch_steadiness(std::int64_t time_ns, const Eigen::Vector3d& value, double interval_s);
+  void watch_each_axis(const Eigen::Vector3d& value, double interval_s);
 
   Traits traits_;
   Cadence cadence_;
@@ -73,6 +77,8 @@ class ImuSignal {
   Eigen::Vector3d steady_value_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d steady_variance_ = Eigen::Vector3d::Zero();
   double steady_samples_ = 0;
+  Eigen::Vector3d axis_means_ = Eigen::Vector3d::Zero();  ///< each since that axis last changed
+  Eigen::Vector3d axis_samples_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d block_sum_ = Eigen::Vector3d::Zero();
   int block_samples_ = 0;
   std::int64_t block_ns_ = kNeverNs;

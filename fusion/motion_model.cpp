@@ -224,8 +224,10 @@ MotionModel::StrideErrors MotionModel::stride_errors(const Belief& belief, const
     const ImuModel& imu = imus_[backlog_.gyro];
     name_states(8, imu.gyro_bias, ImuModel::kGyroStates);
     errors.by_state.block<9, ImuModel::kGyroStates>(0, 8) =
-        by.by_turn.lazyProduct(imu.rate_jacobian(belief, backlog_.read_turn_rad / dt)) * dt;
-    errors.by_state.block<3, ImuModel::kGyroStates>(9, 8) = imu.rate_jacobian(belief, imu.gyro.at(time_ns_));
+        by.by_turn.lazyProduct(imu.rate_jacobian(belief, imu.gyro.denoised(backlog_.read_turn_rad / dt))) *
+        dt;
+    errors.by_state.block<3, ImuModel::kGyroStates>(9, 8) =
+        imu.rate_jacobian(belief, imu.gyro.denoised(imu.gyro.at(time_ns_)));
     if (spin_.states() != kAbsent) {
       name_states(8 + ImuModel::kGyroStates, spin_.states(), 3);
       errors.by_state.block<9, 3>(0, 8 + ImuModel::kGyroStates) =

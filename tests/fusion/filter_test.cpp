@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 #include <string>
 
 #include "tests/fusion/simulated_drive.h"
@@ -244,6 +245,19 @@ TEST(Learning, LeavesAloneWhatTheMotionDoesNotShow) {
   const Replay wheels = replay(simulate(with_sensors(flawed_skid_steer(8), "w")));
   EXPECT_EQ(wheels.learnt("sensors.wheels.scale"), 1);
   EXPECT_EQ(wheels.learnt("sensors.wheels.track_m"), 0.5);
+}
+
+TEST(Learning, ALongSteadyTurnDoesNotTradeTheGyrosScaleForItsBias) {
+  Log log = simulate(with_sensors(driving({{300, 1, 0, 1.5}}, DriveType::free), "ic"));
+  std::mt19937 random(1);
+  std::normal_distribution<double> noise_rad_s(0, 0.02);
+  for (Sample& sample : log.samples) {
+    auto* imu = std::get_if<ImuReading>(&sample.reading);
+    if (imu != nullptr && imu->gyro) (*imu->gyro)[2] += noise_rad_s(random);
+  }
+  const Replay run = replay(log);
+  EXPECT_NEAR(run.learnt("sensors.imu.gyro_scale_z"), 1, 0.01);
+  EXPECT_NEAR(run.learnt("sensors.imu.gyro_bias_z_rad_s"), 0, 0.015);
 }
 
 TEST(Learning, FollowsTheStrayingAngleOntoANewFloor) {
