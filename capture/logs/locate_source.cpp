@@ -66,7 +66,11 @@ SourceLocation locate_source(const ColumnRequest& request, const std::string& lo
     }
   }
   const std::string path = locate_in_log(name, key, log, rig);
-  if (is_bag(path)) return {path, only_topic(path, request)};
+  if (is_bag(path)) {
+    // On a line of its own, since GCC 11 leaks an aggregate's earlier members if a later one throws.
+    Topic topic = only_topic(path, request);
+    return {path, std::move(topic)};
+  }
   // EuRoC keeps each sensor's table in a folder of its own.
   const fs::path table = fs::path(path) / "data.csv";
   return {request.type != SensorType::camera && fs::exists(table, ignored) ? table.string() : path,
