@@ -4,12 +4,13 @@
 
 #include <string_view>
 
+#include "text/words.h"
 #include "tools/bench/benchmarks.h"
 
 namespace {
 
 bool take_flag(std::string_view argument, std::string_view name, std::string& value) {
-  if (argument.substr(0, name.size()) != name) return false;
+  if (!treadlight::starts_with(argument, name)) return false;
   value = argument.substr(name.size());
   return true;
 }

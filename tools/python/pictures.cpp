@@ -4,6 +4,7 @@
 #include <nanobind/stl/string.h>
 
 #include "host/backends.h"
+#include "host/kernels/track_math.h"
 #include "text/words.h"
 #include "tools/cli/command.h"
 #include "tools/python/arrays.h"
@@ -57,9 +58,9 @@ nb::ndarray<nb::numpy, float> track(const Array& first, const Array& second,
                                     const std::optional<Points>& points, int window_px, int levels,
                                     const std::string& backend_name) {
   constexpr std::size_t kColumns = 6;
-  constexpr int kMostLevels = 15;
-  if (levels < 1 || levels > kMostLevels)
-    throw Error("levels cannot be " + std::to_string(levels) + "; give 1 to 15");
+  if (levels < 1 || levels > kMaxTrackLevels)
+    throw Error("levels cannot be " + std::to_string(levels) + "; give 1 to " +
+                std::to_string(kMaxTrackLevels));
   std::vector<float> rows;
   {
     const nb::gil_scoped_release released;

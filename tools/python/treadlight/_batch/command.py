@@ -3,7 +3,9 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import get_args
 
+from treadlight._arguments import Backend
 from treadlight._batch.jobs import Job, logs_in, plan
 from treadlight._batch.ranking import Run, headline_of, page_of, ranked, table_of
 from treadlight._batch.worker import write_whole
@@ -22,7 +24,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--out", metavar="DIR", type=Path, required=True, help="the folder for the results")
     add("--rig", type=Path, help="default: each log's own rig.yaml, or else a guessed one")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="override a rig key; repeat a key to sweep it")
-    add("--backend", choices=["auto", "cpu", "cuda", "opencv"], default="auto", help="where the picture work runs")
+    add("--backend", choices=get_args(Backend), default="auto", help="where the picture work runs")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", metavar="N", type=int, help="local processes; default: one a GPU, or else a core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="an existing Dask cluster that sees the same files")

@@ -53,10 +53,11 @@ def combinations(settings: list[str]) -> list[tuple[str, ...]]:
 
 def plan(logs: list[Path], rig: Path | None, settings: list[str], backend: str, out: Path) -> list[Job]:
     every = combinations(settings)
+    shared = set(settings).intersection(*every)
     jobs = []
     for log, chosen in itertools.product(dict.fromkeys(Path(os.path.abspath(log)) for log in logs), every):
         own_rig = rig or (log / "rig.yaml" if (log / "rig.yaml").is_file() else None)
-        swept = tuple(setting for setting in chosen if not all(setting in other for other in every))
+        swept = tuple(setting for setting in chosen if setting not in shared)
         # The name does not depend on the other runs, so that a batch can grow and still resume.
         mark = hashlib.sha256(os.fsencode("\0".join([str(log), *sorted(chosen)]))).hexdigest()[:8]
         folder = out.absolute() / "runs" / f"{log.name[:60]}-{mark}"
